@@ -1,0 +1,71 @@
+"""Plan networks of high-altitude platforms that reach ground sites by laser.
+
+The names in ``__all__``, here and in ``hapgeo.physics``, are public and kept in every release.
+Every other module is internal. Names load on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hapgeo.errors import (
+    CheckError,
+    HapgeoError,
+    InfeasibleError,
+    InputError,
+    OutputError,
+    ScenarioError,
+)
+
+if TYPE_CHECKING:
+    from hapgeo.api import plan
+    from hapgeo.io.geopackage import read_plan, write_geopackage
+    from hapgeo.report.page import write_report
+    from hapgeo.result import Plan
+    from hapgeo.scenario import Scenario
+    from hapgeo.study.compare import Comparison, compare
+    from hapgeo.study.sweep import sweep
+    from hapgeo.verify import Violation, check
+
+_HOMES = {
+    "Comparison": "study.compare",
+    "Plan": "result",
+    "Scenario": "scenario",
+    "Violation": "verify",
+    "check": "verify",
+    "compare": "study.compare",
+    "plan": "api",
+    "read_plan": "io.geopackage",
+    "sweep": "study.sweep",
+    "write_geopackage": "io.geopackage",
+    "write_report": "report.page",
+}
+
+__all__ = [
+    "CheckError",
+    "Comparison",
+    "HapgeoError",
+    "InfeasibleError",
+    "InputError",
+    "OutputError",
+    "Plan",
+    "Scenario",
+    "ScenarioError",
+    "Violation",
+    "check",
+    "compare",
+    "plan",
+    "read_plan",
+    "sweep",
+    "write_geopackage",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hapgeo' has no attribute {name!r}")
+    return getattr(import_module(f"hapgeo.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

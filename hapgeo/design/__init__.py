@@ -1,0 +1,1 @@
+"""The planner: beams, placement, traffic, mesh and bounds. Internal."""

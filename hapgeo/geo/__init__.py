@@ -1,0 +1,1 @@
+"""Geodesy, projections and footprint polygons. Internal."""

@@ -1,0 +1,83 @@
+"""The bit error rate of a link between two HAPs.
+
+The paper gives its parameters and one result, but no formula. This is on-off keying under
+Gamma-Gamma fading, BER = E[½ erfc(g·I/√2)] with g = c · P_tx · e^(−σL) / L². The constant c stands
+for optics, coupling and noise, and is calibrated to the paper's result: 10⁻³ at 88 km.
+"""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.special import erfc
+
+from hapgeo.physics.ground import ground_height_m
+from hapgeo.physics.numeric import Values, largest
+from hapgeo.scenario import Scenario
+
+_EARTH_RADIUS_M = 6_371_000.0
+_CALIBRATION_M, _CALIBRATION_BER = 88_000.0, 1e-3
+
+
+def link_ber(length_m: Values, scenario: Scenario) -> Values:
+    """Return the BER between two stations, when both HAPs have drifted apart by ``drift_m``."""
+    lengths, places = np.unique(length_m, return_inverse=True)
+    rates = [_ber(length + 2 * scenario.drift_m, _gain(), scenario) for length in lengths]
+    return np.array(rates, dtype=float)[places].reshape(np.shape(length_m))[()]
+
+
+def route_ber(link_bers: Values) -> float:
+    """Return the BER of links in series with no regeneration: 1 − Π(1 − BER)."""
+    return float(-np.expm1(np.sum(np.log1p(-np.asarray(link_bers)))))
+
+
+@lru_cache(maxsize=32)
+def longest_link_m(scenario: Scenario) -> float:
+    """Return the longest link that meets ``max_ber`` and clears the Earth; 0 if there is none."""
+    horizon_m = 2 * math.sqrt(2 * _EARTH_RADIUS_M * ground_height_m(scenario))
+    return float(largest(lambda m: link_ber(m, scenario) <= scenario.max_ber, 0.0, horizon_m))
+
+
+@cache
+def _gain() -> float:
+    """Return the constant c."""
+    default = Scenario()
+
+    def too_weak(log_gain: float) -> bool:
+        return _ber(_CALIBRATION_M, math.exp(log_gain), default) > _CALIBRATION_BER
+
+    return math.exp(largest(too_weak, 0.0, 60.0) + 1e-11)
+
+
+def _ber(length_m: float, gain: float, scenario: Scenario) -> float:
+    length_m = max(length_m, 1.0)
+    loss = math.exp(-scenario.attenuation_per_m * length_m) / length_m**2
+    irradiance, probability = _fading(length_m, scenario)
+    signal = gain * scenario.link_power_w * loss * irradiance
+    return float(probability @ erfc(signal / math.sqrt(2)) / 2)
+
+
+def _fading(length_m: float, scenario: Scenario) -> tuple[Values, Values]:
+    """Return a grid of irradiances I and their probabilities.
+
+    I is the product of two unit-mean gamma variables, for large and small eddies, so the density of
+    ln I is a convolution. Their shapes follow from the plane-wave Rytov variance.
+    """
+    wavenumber = 2 * math.pi / (scenario.link_wavelength_nm * 1e-9)
+    rytov = 1.23 * scenario.turbulence_cn2 * wavenumber ** (7 / 6) * length_m ** (11 / 6)
+    if rytov < 1e-9:
+        return np.ones(1), np.ones(1)
+    shapes = (
+        1 / math.expm1(0.49 * rytov / (1 + 1.11 * rytov ** (6 / 5)) ** (7 / 6)),
+        1 / math.expm1(0.51 * rytov / (1 + 0.69 * rytov ** (6 / 5)) ** (5 / 6)),
+    )
+    step = min(0.1, 0.25 / math.sqrt(max(shapes)))
+    first, density = 0, np.ones(1)
+    for shape in shapes:
+        # The grid ends where the density has fallen by e^50, far below any BER that matters.
+        spread = 10 / math.sqrt(shape)
+        ticks = np.arange(-math.ceil((spread + 50 / shape) / step), math.ceil(spread / step))
+        log_value = ticks * step
+        density = np.convolve(density, np.exp(shape * (log_value - np.expm1(log_value))))
+        first += ticks[0]
+    return np.exp((first + np.arange(len(density))) * step), density / density.sum()

@@ -1,0 +1,224 @@
+"""The scenario: every setting of a plan, validated, and its TOML form."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import json
+import math
+import numbers
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hapgeo.errors import ScenarioError
+
+_MAX_FILE_BYTES = 1_000_000
+
+
+class Rule(NamedTuple):
+    """What a key means and which values it takes. Limits are inclusive."""
+
+    meaning: str
+    kind: type
+    low: float = 0
+    high: float = 1e12
+    choices: tuple[str, ...] = ()
+
+
+def _number(default: float | None, meaning: str, low: float = 0, high: float = 1e12) -> Any:
+    return dataclasses.field(default=default, metadata={"rule": Rule(meaning, float, low, high)})
+
+
+def _whole(default: int, meaning: str, low: int, high: int) -> Any:
+    return dataclasses.field(default=default, metadata={"rule": Rule(meaning, int, low, high)})
+
+
+def _choice(meaning: str, *choices: str) -> Any:
+    rule = Rule(meaning, str, choices=choices)
+    return dataclasses.field(default=choices[0], metadata={"rule": rule})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Every setting of a plan. Names carry their units; the defaults are the paper's values."""
+
+    altitude_m: float = _number(20000.0, "Height of every HAP above sea level", 1000, 100_000)
+    solar_kwh: float = _number(75.0, "Energy that a HAP harvests in a day", 1e-3, 1e6)
+    panel_area_m2: float | None = _number(
+        None, "Area of level solar panels; with panel_efficiency it replaces solar_kwh", 1e-3, 1e6
+    )
+    panel_efficiency: float | None = _number(
+        None, "Share of the sunlight on the panels that becomes usable energy", 1e-3, 1
+    )
+    platform_mass_kg: float = _number(500.0, "Mass of a HAP without its transceivers")
+    fso_mass_kg: float = _number(6.3, "Mass of one transceiver")
+    avionics_w_per_kg: float = _number(2.0, "Power that keeps one kilogram aloft")
+    thermal_w: float = _number(20.0, "Heating, cooling and management of one transceiver")
+    pointing_w: float = _number(15.0, "Pointing and tracking: one per link end, one for all beams")
+
+    beam_model: str = _choice("Power law of supplementary beams", "physical", "published")
+    beam_power_w: float = _number(1.0, "Laser power of one serving beam", 1e-6, 1e6)
+    aperture_radius_m: float = _number(2.0, "Radius of a ground receiver", 1e-4, 100)
+    sensitivity_w: float = _number(7.76e-8, "Least power that a ground receiver needs", 1e-20, 1)
+    attenuation_per_m: float = _number(3.5e-6, "Attenuation of the air, on beams and links", 0, 1)
+    margin_db: float = _number(0.0, "Power that every site must get above sensitivity_w", 0, 100)
+    drift_m: float = _number(0.0, "How far a HAP may stray from its station", 0, 100_000)
+    ground_elevation_m: float = _number(0.0, "Height of the sites above sea level", -500, 9000)
+
+    wavelengths: int = _whole(80, "Wavelengths per HAP, and per link in each direction", 1, 4096)
+    wavelength_gbps: float = _number(1.0, "Capacity of one wavelength", 1e-6, 1e6)
+    link_power_w: float = _number(0.1, "Laser power at each end of a link", 1e-6, 1e6)
+    link_wavelength_nm: float = _number(1550.0, "Carrier of the links, for fading", 300, 20_000)
+    turbulence_cn2: float = _number(5e-18, "Turbulence between HAPs, in m^(-2/3)", 0, 1e-12)
+    max_ber: float = _number(1e-3, "Highest bit error rate of a link or lightpath", 1e-15, 0.1)
+    max_gap_km: float = _number(300.0, "HAPs further apart form separate networks", 0, 20_000)
+    min_separation_m: float = _number(1000.0, "Least distance between two HAPs", 0, 100_000)
+
+    node_gbps: float = _number(1.0, "Traffic that each site is assumed to send", 0, 1e6)
+    reach_km: float = _number(150.0, "How far assumed traffic travels", 0, 20_000)
+
+    hap_cost_day: float = _number(100.0, "Daily amortisation of a HAP")
+    fso_cost_day: float = _number(10.0, "Daily amortisation of a transceiver")
+    maintenance_cost: float = _number(1000.0, "Cost of landing, servicing and relaunching a HAP")
+    maintenance_days: float = _number(365.0, "Days between services", 1e-3)
+
+    coverage: float = _number(1.0, "Share of the sites, or of their weight, to serve", 1e-6, 1)
+    budget: float | None = _number(None, "Highest daily cost; the plan serves the most for it")
+    survive: str = _choice("Single loss that traffic must survive", "none", "link", "hap")
+
+    method: str = _choice("Planning method", "optimize", "paper")
+    fleet: str = _choice("One payload for all HAPs, or one for each", "uniform", "tailored")
+    effort: str = _choice("How much the optimiser searches", "normal", "quick", "thorough")
+    seed: int = _whole(0, "Seed of the optimiser's random choices", 0, 2**63 - 1)
+    estimate_links: int = _whole(10, "Links per HAP that the paper's method starts at", 0, 1000)
+    estimate_area_km2: float | None = _number(
+        None, "Area in the paper's cost estimate; measured from the sites if unset", 1e-6
+    )
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if value is not None or field.default is not None:
+                object.__setattr__(self, field.name, _validated(field.name, value))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        if (self.panel_area_m2 is None) != (self.panel_efficiency is None):
+            raise ScenarioError("panel_area_m2 and panel_efficiency work as a pair: set both.")
+        if self.ground_elevation_m >= self.altitude_m:
+            raise ScenarioError("ground_elevation_m is not below altitude_m: raise altitude_m.")
+        if self.node_gbps > self.wavelength_gbps:
+            raise ScenarioError(
+                f"node_gbps ({self.node_gbps:g}) is more than a site's one wavelength carries: "
+                f"lower it, or raise wavelength_gbps ({self.wavelength_gbps:g})."
+            )
+        if self.budget is not None and self.coverage < 1:
+            raise ScenarioError("coverage and budget are two different goals: set only one.")
+
+    def replace(self, **changes: Any) -> Scenario:
+        """Return a copy with some keys changed."""
+        return Scenario.from_dict(self.to_dict() | changes)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Scenario:
+        """Build a scenario from keys and values. Missing keys take their defaults."""
+        for key in values:
+            rule_of(key)
+        return cls(**values)
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Scenario:
+        """Read a TOML file. Keys are unique, so they may stand in any table or in none."""
+        return cls.from_dict(read_settings(path))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return every key and its value."""
+        return dataclasses.asdict(self)
+
+    def to_toml(self) -> str:
+        """Return every key as commented TOML. Unset keys are commented out."""
+        blocks = []
+        for key, value in self.to_dict().items():
+            rule = RULES[key]
+            choices = f" ({', '.join(rule.choices)})" if rule.choices else ""
+            line = f"# {key} =" if value is None else f"{key} = {json.dumps(value)}"
+            blocks.append(f"# {rule.meaning}{choices}\n{line}\n")
+        return "\n".join(blocks)
+
+
+RULES: dict[str, Rule] = {f.name: f.metadata["rule"] for f in dataclasses.fields(Scenario)}
+
+
+def rule_of(key: str) -> Rule:
+    """Return a key's rule, or fail with the nearest known key."""
+    if key not in RULES:
+        nearest = difflib.get_close_matches(str(key).lower(), RULES, n=1, cutoff=0.0)[0]
+        raise ScenarioError(
+            f"Unknown scenario key {key!r}. Did you mean {nearest!r}? "
+            "`hapgeo scenario` lists them all."
+        )
+    return RULES[key]
+
+
+def parse_value(key: str, text: str) -> Any:
+    """Turn text typed on a command line into a valid value of the key. ``none`` unsets."""
+    rule, text = rule_of(key), text.strip().strip("\"'")
+    if rule.kind is str:
+        return _validated(key, text)
+    if text.lower() == "none" and getattr(Scenario, key) is None:
+        return None
+    for convert in (int, float):
+        try:
+            return _validated(key, convert(text))
+        except ValueError:
+            continue
+    return _validated(key, text)
+
+
+def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the keys that a TOML file sets, with its tables flattened."""
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(_MAX_FILE_BYTES + 1)
+        if len(raw) > _MAX_FILE_BYTES:
+            raise ValueError("it is over 1 MB")
+        utf16 = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
+        # Keys and values are ASCII, so a comment in a legacy code page does no harm.
+        text = raw.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+        return _flattened(tomllib.loads("\n".join(text.splitlines())))
+    except OSError as error:
+        raise ScenarioError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError) as error:
+        raise ScenarioError(
+            f"{path} is not a TOML scenario: {error}. `hapgeo scenario` prints one to start from."
+        ) from None
+
+
+def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in table.items():
+        for key, item in (_flattened(value) if isinstance(value, dict) else {name: value}).items():
+            if key in flat:
+                raise ScenarioError(f"The scenario sets {key} twice: keep one.")
+            flat[key] = item
+    return flat
+
+
+def _validated(key: str, value: Any) -> Any:
+    rule = RULES[key]
+    if rule.kind is str:
+        if not isinstance(value, str) or value not in rule.choices:
+            raise ScenarioError(f"{key} must be one of {', '.join(rule.choices)}, not {value!r}.")
+        return value
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    in_range = is_number and rule.low <= value <= rule.high
+    if not in_range or (rule.kind is int and value != math.floor(value)):
+        noun = "a whole number" if rule.kind is int else "a number"
+        raise ScenarioError(
+            f"{key} must be {noun} from {rule.low:g} to {rule.high:g}, not {value!r}."
+        )
+    return rule.kind(value)
