@@ -1,0 +1,53 @@
+"""The command line. Each command parses, calls the library and prints.
+
+Commands import the library only once they run, so that ``--help`` answers at once.
+"""
+
+from typing import Any
+
+import click
+
+from hapgeo.cli import check, plan, report, scenario, terminal
+from hapgeo.errors import HapgeoError
+
+_INTERRUPTED = 130  # what shells report for Ctrl-C
+
+
+class _Commands(click.Group):
+    """Turns every expected failure into one line and an exit code."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HapgeoError as error:
+            terminal.remark(f"Error: {error}")
+            ctx.exit(1)
+        except MemoryError:
+            terminal.remark("Error: Out of memory. Close other programs, or plan fewer sites.")
+            ctx.exit(1)
+        except BaseException as error:
+            if not _is_interrupt(error):
+                raise
+            terminal.remark("Stopped.")
+            ctx.exit(_INTERRUPTED)
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Recognise Ctrl-C, also where compiled code or an import wrapped it in another error."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+@click.group(
+    cls=_Commands,
+    commands=[module.command for module in (plan, check, report, scenario)],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Start with:  hapgeo plan sites.geojson --out plan.gpkg",
+)
+@click.version_option(package_name="hapgeo", message="hapgeo %(version)s")
+def main() -> None:
+    """Plan the cheapest network of high-altitude platforms (HAPs) that reaches your sites."""

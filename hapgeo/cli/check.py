@@ -1,0 +1,57 @@
+"""``hapgeo check``: verify a plan from its file alone."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+import hapgeo
+from hapgeo.cli import options, progress, terminal
+from hapgeo.narrative import counted
+
+_SHOWN_OF_A_KIND = 20
+
+
+@click.command("check")
+@click.argument("plan", type=options.FILE)
+@click.option(
+    "--all",
+    "show_all",
+    is_flag=True,
+    help=f"List every violation, not just the first {_SHOWN_OF_A_KIND} of each kind.",
+)
+@options.as_json
+def command(plan: Path, show_all: bool, as_json: bool) -> None:
+    """Verify the GeoPackage PLAN, and name whatever is wrong with it.
+
+    Beams, power, wavelengths, routes, traffic, bit errors, energy and cost are recomputed from the
+    file's geometry and scenario. Exits with 1 if there is a violation.
+    """
+    with progress.shown() as step:
+        step("Checking the plan", 0, 0)
+        violations = hapgeo.check(plan)
+
+    if as_json:
+        listed = [{"kind": v.kind, "message": v.message} for v in violations]
+        terminal.say_json({"ok": not violations, "violations": listed})
+    elif violations:
+        _say_by_kind(violations, len(violations) if show_all else _SHOWN_OF_A_KIND)
+        terminal.say(f"{plan} fails the check: {counted(len(violations), 'violation')}.")
+    else:
+        terminal.say(f"{plan} passes the check: no violations.")
+    if violations:
+        raise click.exceptions.Exit(1)
+
+
+def _say_by_kind(violations: list[hapgeo.Violation], limit: int) -> None:
+    messages: dict[str, list[str]] = {}
+    for violation in violations:
+        messages.setdefault(violation.kind, []).append(violation.message)
+    for kind, group in messages.items():
+        terminal.say(f"{kind}: {counted(len(group), 'violation')}")
+        for message in group[:limit]:
+            terminal.say(f"  {message}")
+        if len(group) > limit:
+            terminal.say(f"  and {len(group) - limit:,} more (--all lists them)")
+        terminal.say()

@@ -1,0 +1,175 @@
+"""The options that several commands share, and how they become the library's arguments."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hapgeo.errors import ScenarioError
+from hapgeo.scenario import RULES, Scenario, parse_value, read_settings
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+# The library judges paths and values, so that bad input exits with 1 and only bad usage with 2.
+FILE = click.Path(path_type=Path, readable=False)
+
+BEAM_KEYS = ("solar_kwh", "aperture_radius_m", "beam_model")
+PLAN_KEYS = (
+    "wavelengths", *BEAM_KEYS, "coverage", "budget", "survive", "method", "fleet", "effort", "seed",
+)  # fmt: skip
+
+_SIDE_FILES = {
+    "demands": "Table of source, target and gbps by site id, in place of the assumed traffic.",
+    "gateways": "Points that every site's traffic flows to and from.",
+    "no_fly": "Polygons that no HAP may stay in.",
+    "existing": "An earlier plan, or points, whose HAPs stay where they are.",
+}
+_READING = {
+    "layer": ("NAME", "Layer or sheet that holds the sites."),
+    "src_crs": ("CRS", "CRS of the sites, such as EPSG:2154, if the file has none or a wrong one."),
+    "encoding": ("NAME", "Text encoding of the site file, such as cp1252."),
+    "x_column": ("COLUMN", "Longitude or easting, by name or by number from 1."),
+    "y_column": ("COLUMN", "Latitude or northing."),
+    "id_column": ("COLUMN", "Unique ids."),
+    "name_column": ("COLUMN", "Names."),
+    "weight_column": ("COLUMN", "What --coverage and --budget count in place of sites."),
+    "elevation_column": ("COLUMN", "Each site's height above sea level, in metres."),
+}
+
+overwrite = click.option("--overwrite", is_flag=True, help="Replace outputs that exist.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+_tiles = click.option(
+    "--tiles", metavar="NAME|URL|none", help="Base map: a provider, a {z}/{x}/{y} URL, or none."
+)
+_page = [
+    _tiles,
+    click.option(
+        "--report-column",
+        "columns",
+        metavar="COLUMN",
+        multiple=True,
+        help="Show one of your own columns in the report. Repeatable.",
+    ),
+    click.option("--title", metavar="TEXT", help="Heading of the report."),
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Scenario keys as the command line gave them: a file, then ``--set``, then flags."""
+
+    file: Path | None
+    assignments: tuple[str, ...]
+    flags: dict[str, str]
+
+    @property
+    def files(self) -> list[Path]:
+        """The scenario file, if there is one."""
+        return [self.file] if self.file else []
+
+    def values(self) -> dict[str, Any]:
+        """Return the keys that are set, the last word on each winning."""
+        typed = [split_assignment(text, "--set") for text in self.assignments]
+        typed += self.flags.items()
+        stored = read_settings(self.file) if self.file else {}
+        return stored | {key: parse_value(key, text) for key, text in typed}
+
+    def scenario(self) -> Scenario:
+        """Return the defaults with these keys changed."""
+        return Scenario.from_dict(self.values())
+
+
+def split_assignment(text: str, flag: str) -> tuple[str, str]:
+    """Split ``KEY=VALUE``. A key may be spelled like its flag, with hyphens."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise ScenarioError(f"{flag} {text} has no value: write {flag} {text}=VALUE.")
+    return key.strip().replace("-", "_"), value
+
+
+def settings(keys: tuple[str, ...]) -> Decorator:
+    """Add ``--scenario``, ``--set`` and a flag for each key. The command receives ``settings``."""
+    options = [
+        click.option("--scenario", "file", type=FILE, metavar="FILE", help="Settings, as TOML."),
+        click.option(
+            "--set",
+            "assignments",
+            metavar="KEY=VALUE",
+            multiple=True,
+            help="Any key of `hapgeo scenario`. Repeatable. Overrides the file; flags override it.",
+        ),
+        *map(_key_option, keys),
+    ]
+
+    def build(given: dict[str, Any]) -> Settings:
+        flags = {key: given[key] for key in keys if key in given}
+        return Settings(given.get("file"), given.get("assignments", ()), flags)
+
+    return _gathered("settings", options, ("file", "assignments", *keys), build)
+
+
+def inputs(command: Command) -> Command:
+    """Add the options on input files. The command receives them as keywords in ``inputs``."""
+    options = [
+        click.option(_flag(name), type=FILE, metavar="FILE", help=text)
+        for name, text in _SIDE_FILES.items()
+    ]
+    options += [click.option(_flag(n), metavar=m, help=text) for n, (m, text) in _READING.items()]
+    options.append(click.option("--strict", is_flag=True, help="Fail on any unusable row."))
+    return _gathered("inputs", options, (*_SIDE_FILES, *_READING, "strict"), dict)(command)
+
+
+def input_files(nodes: Path, keywords: dict[str, Any]) -> list[Path]:
+    """Return every file that a run reads its sites and constraints from, sidecars included."""
+    from hapgeo.io.inputs import source_files
+
+    named = [nodes, *(keywords[name] for name in _SIDE_FILES if name in keywords)]
+    return [file for path in named for file in source_files(path)]
+
+
+def page(command: Command) -> Command:
+    """Add the options of a report. The command receives those given as keywords in ``page``."""
+    return _gathered("page", _page, ("tiles", "columns", "title"), dict)(command)
+
+
+def base_map(command: Command) -> Command:
+    """Add only ``--tiles``. The command receives it, if given, as a keyword in ``page``."""
+    return _gathered("page", [_tiles], ("tiles",), dict)(command)
+
+
+def _gathered(
+    argument: str,
+    options: list[Any],
+    names: tuple[str, ...],
+    build: Callable[[dict[str, Any]], Any],
+) -> Decorator:
+    """Add options to a command, and hand it the ones that were given as a single argument."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**values: Any) -> None:
+            given = {name: v for name in names if (v := values.pop(name)) not in (None, ())}
+            command(**values, **{argument: build(given)})
+
+        return functools.reduce(lambda inner, option: option(inner), reversed(options), run)
+
+    return decorate
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _key_option(key: str) -> Any:
+    rule, default = RULES[key], getattr(Scenario, key)
+    shown = f"{default:g}" if isinstance(default, float) else default
+    return click.option(
+        _flag(key),
+        type=click.Choice(rule.choices) if rule.choices else str,
+        metavar=None if rule.choices else "NUMBER",
+        help=f"{rule.meaning}." + ("" if default is None else f"  [default: {shown}]"),
+    )

@@ -1,0 +1,84 @@
+"""``hapgeo plan``: from a file of sites to a GeoPackage and a report."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hapgeo
+from hapgeo.cli import options, progress, terminal
+from hapgeo.errors import OutputError
+from hapgeo.narrative import describe
+
+
+@click.command("plan")
+@click.argument("nodes", type=options.FILE)
+@click.option(
+    "--out", "-o", type=options.FILE, metavar="FILE", required=True, help="The GeoPackage to write."
+)
+@click.option(
+    "--map",
+    "report",
+    type=options.FILE,
+    metavar="FILE",
+    help="The report to write.  [default: beside the GeoPackage, ending in .html]",
+)
+@click.option("--no-map", is_flag=True, help="Write no report.")
+@options.overwrite
+@options.as_json
+@options.settings(options.PLAN_KEYS)
+@options.inputs
+@options.page
+def command(
+    nodes: Path,
+    out: Path,
+    report: Path | None,
+    no_map: bool,
+    overwrite: bool,
+    as_json: bool,
+    settings: options.Settings,
+    inputs: dict[str, Any],
+    page: dict[str, Any],
+) -> None:
+    """Plan a network for the sites in NODES, and write it with a report.
+
+    NODES is GeoJSON, a shapefile (also zipped), a GeoPackage, KML, KMZ, FlatGeobuf, CSV, TSV or
+    xlsx. The plan passes `hapgeo check` before it is written.
+    """
+    if no_map and (report or page):
+        raise click.UsageError("--no-map rules out --map, --tiles, --report-column and --title.")
+    scenario = settings.scenario()
+    if not no_map:
+        report = report or out.parent / f"{out.stem}.html"
+    _check_targets(out, report, overwrite, options.input_files(nodes, inputs) + settings.files)
+
+    with progress.shown() as step:
+        plan = hapgeo.plan(nodes, scenario, progress=step, **inputs)
+        step("Writing the GeoPackage", 0, 0)
+        written = hapgeo.write_geopackage(plan, out, overwrite=overwrite)
+
+    terminal.remark_on(plan.summary)
+    if as_json:
+        terminal.say_json(plan.summary)
+    else:
+        for line in [*describe(plan), ""]:
+            terminal.say(line)
+    terminal.say_written(out, written, aside=as_json)
+
+    # The report comes last, so that the plan is safe and announced whatever happens to it.
+    if report:
+        with progress.shown() as step:
+            step("Drawing the report", 0, 0)
+            written = hapgeo.write_report(plan, report, overwrite=overwrite, **page)
+        terminal.say_written(report, written, aside=as_json)
+
+
+def _check_targets(out: Path, report: Path | None, overwrite: bool, sources: list[Path]) -> None:
+    from hapgeo.io.output import check_target
+
+    if report and report.resolve() == out.resolve():
+        raise OutputError(
+            f"The plan and its report would both be {out}. End --out in .gpkg, and --map in .html."
+        )
+    for target in filter(None, (out, report)):
+        check_target(target, overwrite=overwrite, inputs=sources)
