@@ -1,0 +1,172 @@
+"""A column's values as SQLite holds them, and back again."""
+
+import datetime as dt
+import json
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype
+
+
+class Codec(NamedTuple):
+    """How one kind of value is stored. Neither function is given a null."""
+
+    sql_type: str
+    encode: Callable[[Any], Any]
+    decode: Callable[[Any], Any]
+
+
+class Encoded(NamedTuple):
+    """A column ready for SQLite, with the names of the codec and dtype that bring it back."""
+
+    codec: str
+    dtype: str
+    values: list[Any]
+
+
+def _text(value: Any) -> str:
+    """Return text that UTF-8 can hold: half a surrogate pair, as JSON allows, is spelt out."""
+    text = str(value)
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def _plain(value: Any) -> Any:
+    """Return the nearest value that strict JSON has."""
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.number | np.bool_):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple | set | frozenset):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return value if isinstance(value, int | str) else str(value)
+
+
+def to_json(value: Any) -> str:
+    """Return strict, readable JSON for any value."""
+    return _text(json.dumps(_plain(value), ensure_ascii=False))
+
+
+def _to_millisecond(moment: dt.datetime) -> str:
+    if moment.tzinfo is None:
+        return moment.isoformat(timespec="milliseconds")
+    return moment.astimezone(dt.UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _iso(value: Any) -> str:
+    return value.isoformat()
+
+
+def _only(*kinds: type) -> Callable[[Any], Any]:
+    def checked(value: Any) -> Any:
+        if not isinstance(value, kinds):
+            raise ValueError(f"unexpected value {value!r:.40}")
+        return value
+
+    return checked
+
+
+def _whole(value: Any) -> int:
+    return int(value) if isinstance(value, float) and value.is_integer() else _only(int)(value)
+
+
+CODECS = {
+    "text": Codec("TEXT", _text, str),
+    "integer": Codec("INTEGER", int, _whole),
+    "real": Codec("REAL", float, _only(float, int)),
+    "boolean": Codec("BOOLEAN", bool, lambda value: bool(_whole(value))),
+    "bytes": Codec("BLOB", bytes, _only(bytes)),
+    "json": Codec("TEXT", to_json, json.loads),
+    "date": Codec("DATE", _iso, dt.date.fromisoformat),
+    "datetime": Codec("DATETIME", _to_millisecond, pd.Timestamp),
+    # The format has no type for the rest: its DATETIME stops at milliseconds and holds no offset.
+    "exact datetime": Codec("TEXT", _iso, pd.Timestamp),
+    "time": Codec("TEXT", _iso, dt.time.fromisoformat),
+    "duration": Codec("TEXT", lambda value: _iso(pd.Timedelta(value)), pd.Timedelta),
+    "big integer": Codec("TEXT", str, int),
+    "decimal": Codec("TEXT", str, Decimal),
+}
+"""By the names that files record, so a name never changes its meaning."""
+
+_CODEC_OF_CONTENT = {
+    "empty": "text",
+    "string": "text",
+    "integer": "integer",
+    "floating": "real",
+    "boolean": "boolean",
+    "bytes": "bytes",
+    "date": "date",
+    "datetime": "datetime",
+    "datetime64": "datetime",
+    "time": "time",
+    "timedelta": "duration",
+    "timedelta64": "duration",
+    "decimal": "decimal",
+}
+
+
+def encode(column: pd.Series) -> Encoded:
+    """Return a column in the form that keeps its values and suits a GIS best."""
+    dtype = str(column.dtype)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    missing = column.isna().to_numpy()
+    codec = _codec_for(column[~missing])
+    convert = CODECS[codec].encode
+    pairs = zip(column.tolist(), missing.tolist(), strict=True)
+    return Encoded(codec, dtype, [None if gap else convert(value) for value, gap in pairs])
+
+
+def _codec_for(present: pd.Series) -> str:
+    codec = _CODEC_OF_CONTENT.get(infer_dtype(present))
+    if codec is None:
+        is_json = (
+            isinstance(v, str | int | float | list | tuple | dict | np.ndarray) for v in present
+        )
+        return "json" if any(is_json) else "text"
+    if codec == "integer" and len(present):
+        fits = int(present.min()) >= -(2**63) and int(present.max()) < 2**63
+        return codec if fits else "big integer"
+    if codec == "date" and any(isinstance(value, dt.datetime) for value in present):
+        return "exact datetime"
+    if codec == "datetime" and not _fits_datetime(present):
+        return "exact datetime"
+    return codec
+
+
+def _fits_datetime(present: pd.Series) -> bool:
+    if present.dtype == object:
+        return not any(value.utcoffset() or value.microsecond % 1000 for value in present)
+    return not ((present.dt.microsecond % 1000).any() or present.dt.nanosecond.any())
+
+
+def decode(values: Sequence[Any], codec: str, dtype: str) -> pd.Series:
+    """Return stored values as a column. One that has gained nulls takes a dtype that holds them.
+
+    Raises:
+        ValueError: A value is not of the codec's kind.
+    """
+    convert = CODECS[codec].decode
+    try:
+        items = (None if value is None else convert(value) for value in values)
+        column = pd.Series(np.fromiter(items, object, len(values)), dtype=object)
+    except (TypeError, ArithmeticError, RecursionError) as error:
+        raise ValueError(str(error)) from None
+    if codec in ("integer", "boolean") and dtype not in ("object", "category") and None in values:
+        dtype = dtype if dtype[0].isupper() else "Int64" if codec == "integer" else "boolean"
+    if dtype == "str" and int(pd.__version__.split(".")[0]) < 3:
+        return column  # there, "str" would spell nulls out as "None"
+    # The values stand even if this installation lacks the dtype, such as one of Arrow's.
+    with suppress(TypeError, ValueError, ImportError, OverflowError):
+        return column.astype(dtype)
+    return column

@@ -1,0 +1,1 @@
+"""QGIS styles and the QGIS project that a plan carries."""
