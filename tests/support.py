@@ -1,0 +1,21 @@
+"""Node sets for tests."""
+
+import geopandas as gpd
+import numpy as np
+
+from hapgeo.geo.geodesy import travel
+
+HANOI = (105.8, 21.0)
+
+
+def at_km(offsets, centre=HANOI):
+    """Return nodes at (east, north) offsets in kilometres from a centre."""
+    east, north = np.asarray(offsets, dtype=float).T * 1000
+    points = travel(centre, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
+    return gpd.GeoDataFrame(geometry=gpd.points_from_xy(*points.T), crs=4326)
+
+
+def scatter(count, side_km=100, seed=0, centre=HANOI):
+    """Return nodes drawn uniformly on a square."""
+    offsets = np.random.default_rng(seed).uniform(-side_km / 2, side_km / 2, (count, 2))
+    return at_km(offsets, centre)
