@@ -14,11 +14,21 @@ from hapgeo.errors import InputError, ScenarioError
 from hapgeo.io.gpkg import reader, writer
 from hapgeo.io.gpkg.columns import to_json
 from hapgeo.io.output import write_atomically
+from hapgeo.io.qgis.embed import embed
 from hapgeo.result import Plan
 from hapgeo.scenario import Scenario
-from hapgeo.schema import FORMAT_VERSION, GEOMETRY, LAYERS, OPTIONAL_COLUMNS, REQUIRED_LAYERS
+from hapgeo.schema import (
+    FORMAT_VERSION,
+    GEOMETRY,
+    LAYERS,
+    OPTIONAL_COLUMNS,
+    REQUIRED_LAYERS,
+    Column,
+)
 
-_SUMMARY_ALIASES = {"key": "Key", "value": "Value (JSON)"}
+_COLUMNS = LAYERS | {
+    "summary": {"key": Column("object", "Key"), "value": Column("object", "Value (JSON)")}
+}
 
 
 def write_geopackage(plan: Plan, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
@@ -62,11 +72,14 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 def _write(plan: Plan, path: Path) -> None:
     summary = plan.summary | {"format_version": FORMAT_VERSION, "scenario": plan.scenario.to_dict()}
     table = pd.DataFrame({"key": list(summary), "value": [to_json(v) for v in summary.values()]})
+    layers = plan.layers | {"summary": table}
+    aliases = {
+        name: {label: column.alias for label, column in _COLUMNS[name].items()} for name in layers
+    }
     with writer.create(path) as database:
-        for name, layer in plan.layers.items():
-            aliases = {label: column.alias for label, column in LAYERS[name].items()}
-            writer.add_table(database, name, layer, kind=GEOMETRY.get(name), aliases=aliases)
-        writer.add_table(database, "summary", table, aliases=_SUMMARY_ALIASES)
+        for name, layer in layers.items():
+            writer.add_table(database, name, layer, kind=GEOMETRY.get(name), aliases=aliases[name])
+        embed(database, plan, aliases, path)
 
 
 def _read(database: sqlite3.Connection, path: Path) -> Plan:
@@ -88,7 +101,7 @@ def _read(database: sqlite3.Connection, path: Path) -> Plan:
 
 
 def _read_summary(database: sqlite3.Connection, path: Path) -> dict[str, Any]:
-    table = reader.read_table(database, "summary", dict.fromkeys(_SUMMARY_ALIASES, "object"))
+    table = reader.read_table(database, "summary", _dtypes("summary"))
     texts = dict(zip(table.get("key", ()), table.get("value", ()), strict=False))
     if "format_version" not in texts:
         raise _not_a_plan(path, "its summary has no format_version")
@@ -115,13 +128,17 @@ def _parsed(key: str, text: str | None, path: Path) -> Any:
 
 
 def _read_layer(database: sqlite3.Connection, name: str, path: Path) -> pd.DataFrame:
-    dtypes = {label: column.dtype for label, column in LAYERS[name].items()}
+    dtypes = _dtypes(name)
     layer = reader.read_table(database, name, dtypes)
     if missing := [label for label in dtypes if label not in {*layer.columns, *OPTIONAL_COLUMNS}]:
         raise _spoilt(path, f"layer {name} has no column {missing[0]}")
     if name in GEOMETRY and not isinstance(layer, gpd.GeoDataFrame):
         raise _spoilt(path, f"layer {name} has no geometry")
     return layer
+
+
+def _dtypes(name: str) -> dict[str, str]:
+    return {label: column.dtype for label, column in _COLUMNS[name].items()}
 
 
 def _not_a_plan(path: Path, why: str) -> InputError:

@@ -1,0 +1,86 @@
+{# The building blocks of the styles. Sizes are in millimetres on the page. #}
+
+{% macro options(values) %}
+{% for name, value in values.items() %}<Option type="QString" name="{{ name }}" value="{{ value }}"/>{% endfor %}
+{% endmacro %}
+
+{# One stroke, fill or marker of a symbol. `computed` maps its properties to QGIS expressions. #}
+{% macro part(class, values, computed={}, level=0) %}
+<layer class="{{ class }}" enabled="1" locked="0" pass="{{ level }}">
+  <Option type="Map">{{ options(values) }}</Option>
+  <data_defined_properties><Option type="Map">
+    <Option type="QString" name="type" value="collection"/>
+    <Option type="Map" name="properties">
+      {% for name, expression in computed.items() if expression %}
+      <Option type="Map" name="{{ name }}">
+        <Option type="bool" name="active" value="true"/>
+        <Option type="int" name="type" value="3"/>
+        <Option type="QString" name="expression" value="{{ expression }}"/>
+      </Option>
+      {% endfor %}
+    </Option>
+  </Option></data_defined_properties>
+  {{ caller() if caller is defined }}
+</layer>
+{% endmacro %}
+
+{% macro marker(shape, size, fill, outline, width, fill_by=none, level=0) %}
+{{ part("SimpleMarker",
+        {"name": shape, "size": size, "color": fill, "joinstyle": "miter",
+         "outline_color": outline, "outline_width": width},
+        {"fillColor": fill_by, "size": size ~ " * " ~ zoom, "outlineWidth": width ~ " * " ~ zoom},
+        level) }}
+{% endmacro %}
+
+{% macro line(colour, width, dashes="solid", level=0) %}
+{{ part("SimpleLine",
+        {"line_color": colour, "line_width": width, "line_style": dashes, "capstyle": "flat"},
+        {"outlineWidth": width ~ " * " ~ zoom}, level) }}
+{% endmacro %}
+
+{# An area in its HAP's colour, given the opacity of its fill and of its outline. #}
+{% macro tinted(fill, outline, width) %}
+{{ part("SimpleFill",
+        {"color": rgba(SWATCH, fill), "outline_color": rgba(SWATCH, outline), "outline_width": width},
+        {"fillColor": hap_colour(fill), "outlineColor": hap_colour(outline)}) }}
+{% endmacro %}
+
+{# Rules are (label, filter) pairs. The caller draws the symbol of the rule whose index it gets. #}
+{% macro renderer(type, rules) %}
+<renderer-v2 type="RuleRenderer" symbollevels="0">
+  <rules key="rules">
+    {% for label, filter in rules %}
+    <rule key="rule-{{ loop.index0 }}" symbol="{{ loop.index0 }}" label="{{ label }}" filter="{{ filter }}"/>
+    {% endfor %}
+  </rules>
+  <symbols>
+    {% for _ in rules %}
+    <symbol type="{{ type }}" name="{{ loop.index0 }}" alpha="1" clip_to_extent="1">{{ caller(loop.index0) }}</symbol>
+    {% endfor %}
+  </symbols>
+</renderer-v2>
+{% endmacro %}
+
+{# A label rule, shown when zoomed in beyond 1:scale. Labels of higher priority win a place. #}
+{% macro label(text, points, colour, priority, gap=0, scale=0, filter="", bold=false, italic=false, area=false) %}
+<rule key="label-{{ priority }}" filter="{{ filter }}" scalemaxdenom="{{ scale }}">
+  <settings>
+    <text-style fieldName="{{ text }}" isExpression="1" allowHtml="0" textColor="{{ colour }}" textOpacity="1"
+                fontFamily="Arial" fontSize="{{ points }}" fontSizeUnit="Point"
+                fontWeight="{{ 75 if bold else 50 }}" fontItalic="{{ italic | int }}"
+                namedStyle="{{ 'Bold' if bold else 'Italic' if italic else 'Regular' }}">
+      <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="{{ WHITE }}"
+                   bufferOpacity="0.9" bufferJoinStyle="128"/>
+    </text-style>
+    <text-format/>
+    {# Placement 6 tries the places that cartographers prefer; 4 is level, inside an area. #}
+    <placement placement="{{ 4 if area else 6 }}" dist="{{ gap }}" distUnits="MM" offsetType="0"
+               predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR" priority="{{ priority }}"/>
+    <rendering drawLabels="1" obstacle="{{ (not area and priority > 5) | int }}" obstacleFactor="1"/>
+  </settings>
+</rule>
+{% endmacro %}
+
+{% macro labelling() %}
+<labeling type="rule-based"><rules key="labels">{{ caller() }}</rules></labeling>
+{% endmacro %}

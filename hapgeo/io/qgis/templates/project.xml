@@ -1,0 +1,80 @@
+{% import "layer_style.xml" as style with context %}
+{% set base_map = "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmin=0&zmax=19" %}
+{% set credit = "© OpenStreetMap contributors" %}
+
+{% macro reference(crs) %}
+<spatialrefsys><wkt>{{ crs.wkt }}</wkt><authid>{{ crs.authid }}</authid></spatialrefsys>
+{% endmacro %}
+
+{% macro entry(layer) %}
+<layer-tree-layer id="hapgeo_{{ layer.name }}" name="{{ layer.title }}" providerKey="ogr"
+                  source="./{{ file_name }}|layername={{ layer.name }}" checked="Qt::Checked" expanded="1"/>
+{% endmacro %}
+
+<qgis version="{{ QGIS_VERSION }}" projectname="{{ title }}">
+  <title>{{ title }}</title>
+  <projectCrs>{{ reference(view.crs) }}</projectCrs>
+
+  <layer-tree-group>
+    {% for layer in layers if layer.geometry %}{{ entry(layer) }}{% endfor %}
+    <layer-tree-layer id="hapgeo_base_map" name="OpenStreetMap" providerKey="wms"
+                      source="{{ base_map }}" checked="Qt::Checked" expanded="0"/>
+    <layer-tree-group name="Tables" checked="Qt::Checked" expanded="0">
+      {% for layer in layers if not layer.geometry %}{{ entry(layer) }}{% endfor %}
+    </layer-tree-group>
+  </layer-tree-group>
+
+  {% set west, south, east, north = view.extent %}
+  <mapcanvas name="theMapCanvas">
+    <extent><xmin>{{ west }}</xmin><ymin>{{ south }}</ymin><xmax>{{ east }}</xmax><ymax>{{ north }}</ymax></extent>
+    <rotation>0</rotation>
+    <destinationsrs>{{ reference(view.crs) }}</destinationsrs>
+  </mapcanvas>
+  <ProjectViewSettings>
+    <DefaultViewExtent xmin="{{ west }}" ymin="{{ south }}" xmax="{{ east }}" ymax="{{ north }}">
+      {{ reference(view.crs) }}
+    </DefaultViewExtent>
+  </ProjectViewSettings>
+
+  <projectlayers>
+    {% for layer in layers %}
+    <maplayer type="vector" {{ style.attributes(layer) }}>
+      <id>hapgeo_{{ layer.name }}</id>
+      <layername>{{ layer.title }}</layername>
+      <datasource>./{{ file_name }}|layername={{ layer.name }}</datasource>
+      <provider encoding="UTF-8">ogr</provider>
+      {% if layer.geometry %}<srs>{{ reference(stored_crs) }}</srs>{% endif %}
+      {{ style.elements(layer) }}
+    </maplayer>
+    {% endfor %}
+    <maplayer type="raster" hasScaleBasedVisibilityFlag="0">
+      <id>hapgeo_base_map</id>
+      <layername>OpenStreetMap</layername>
+      <datasource>{{ base_map }}</datasource>
+      <provider>wms</provider>
+      <srs><spatialrefsys><authid>EPSG:3857</authid></spatialrefsys></srs>
+      <attribution href="https://www.openstreetmap.org/copyright">{{ credit }}</attribution>
+      {# Pale and grey, so that colour belongs to the plan alone. #}
+      <pipe>
+        <rasterrenderer type="singlebandcolordata" band="1" opacity="0.55"/>
+        <huesaturation grayscaleMode="2"/>
+        <rasterresampler zoomedInResampler="bilinear" zoomedOutResampler="bilinear" maxOversampling="2"/>
+      </pipe>
+    </maplayer>
+  </projectlayers>
+
+  <properties>
+    <SpatialRefSys><ProjectionsEnabled type="int">1</ProjectionsEnabled></SpatialRefSys>
+    <Paths><Absolute type="bool">false</Absolute></Paths>
+    <Measure><Ellipsoid type="QString">EPSG:7030</Ellipsoid></Measure>
+    <Measurement>
+      <DistanceUnits type="QString">km</DistanceUnits>
+      <AreaUnits type="QString">km2</AreaUnits>
+    </Measurement>
+    <CopyrightLabel>
+      <Enabled type="bool">true</Enabled>
+      <Label type="QString">Base map {{ credit }}</Label>
+      <Placement type="int">3</Placement>
+    </CopyrightLabel>
+  </properties>
+</qgis>

@@ -1,0 +1,16 @@
+{% import "parts.xml" as draw with context %}
+{% call(rule) draw.renderer("marker", [("Serving", "ELSE"), ("Relay", "role = 'relay'")]) %}
+  {% if rule == 0 %}
+    {{ draw.marker("equilateral_triangle", 4.8, WHITE, WHITE, 1.0, level=1) }}
+    {{ draw.marker("equilateral_triangle", 4.8, rgba(SWATCH), INK, 0.35, fill_by=hap_colour(), level=1) }}
+  {% else %}
+    {{ draw.marker("diamond", 3.0, WHITE, INK, 0.35) }}
+  {% endif %}
+{% endcall %}
+{% call draw.labelling() %}
+  {{ draw.label("if(@map_scale > " ~ scales.beams ~ ", '', 'HAP ') || hap_id", 8.5, INK, priority=9,
+                gap=2.1, scale=scales.hap_names, filter="role IS NOT 'relay'", bold=true) }}
+  {{ draw.label("'Relay ' || hap_id", 8, GREY, priority=7,
+                gap=1.8, scale=scales.hap_names, filter="role = 'relay'", italic=true) }}
+{% endcall %}
+<previewExpression>'HAP ' || hap_id</previewExpression>
