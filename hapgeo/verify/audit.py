@@ -1,0 +1,55 @@
+"""Every topic in turn."""
+
+from itertools import chain
+
+import numpy as np
+
+from hapgeo.result import Plan
+from hapgeo.verify.airspace import check_airspace
+from hapgeo.verify.cuts import check_cuts
+from hapgeo.verify.drawing import check_drawings
+from hapgeo.verify.gateways import check_gateways
+from hapgeo.verify.ground import check_ground
+from hapgeo.verify.light import Light
+from hapgeo.verify.lightpaths import check_lightpaths
+from hapgeo.verify.mesh import check_mesh
+from hapgeo.verify.payload import check_payloads
+from hapgeo.verify.resources import check_resources
+from hapgeo.verify.routes import Routes
+from hapgeo.verify.service import check_service
+from hapgeo.verify.structure import read_tables
+from hapgeo.verify.summary import check_summary
+from hapgeo.verify.survey import Survey
+from hapgeo.verify.survival import check_survival
+from hapgeo.verify.traffic import check_traffic, required_traffic
+from hapgeo.verify.violation import KINDS, Violation
+
+_BOOKKEEPING = ("bound", "drawing", "figure", "summary")
+
+
+# An edited plan can hold any number. NaN and infinity run through the sums and fail the tests.
+@np.errstate(all="ignore")
+def audit(plan: Plan) -> list[Violation]:
+    """Return a plan's violations, each once, in the order of ``KINDS``."""
+    tables, broken = read_tables(plan)
+    survey = Survey(tables, plan.scenario)
+    light, traffic = Light(survey), required_traffic(survey)
+    routes = Routes(survey, survey.lightpaths, survey.lightpaths.label)
+    found = chain(
+        check_airspace(survey),
+        check_payloads(survey),
+        check_ground(survey, light),
+        check_mesh(survey),
+        check_lightpaths(survey, routes),
+        check_traffic(survey, traffic),
+        check_gateways(survey),
+        check_survival(survey, routes),
+        check_resources(survey),
+        check_service(survey),
+        check_cuts(survey, traffic),
+        check_drawings(survey, light),
+        check_summary(survey, traffic, plan),
+    )
+    # With rows set aside no total can be right, and saying so would only bury the cause.
+    kept = [v for v in found if not (broken and v.kind in _BOOKKEEPING)]
+    return sorted(dict.fromkeys(broken + kept), key=lambda violation: KINDS.index(violation.kind))

@@ -1,0 +1,71 @@
+"""The tolerances that every topic shares, and how arrays of faults become violations."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hapgeo.verify.table import Table
+from hapgeo.verify.violation import Violation
+
+Findings = Iterator[Violation]
+
+SLACK_M = 0.01
+"""How far a round trip through a CRS may move two points against each other."""
+
+SLACK = 1e-9
+"""The relative error of a sum of floats."""
+
+_MOST_LINES = 10_000
+
+
+def each(kind: str, wrong: np.ndarray, say: Callable[[int], str]) -> Findings:
+    """Yield a violation for every true element, worded from its index."""
+    rows = np.flatnonzero(wrong)
+    for row in rows[:_MOST_LINES].tolist():
+        yield Violation(kind, say(row))
+    if len(rows) > _MOST_LINES:
+        yield Violation(kind, f"There are {len(rows) - _MOST_LINES:,} more like the last.")
+
+
+def first(kind: str, wrong: np.ndarray, say: Callable[[int], str]) -> Findings:
+    """Yield one violation for all true elements: the first in words, the rest as a count."""
+    rows = np.flatnonzero(wrong)
+    if len(rows):
+        more = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        yield Violation(kind, f"{say(int(rows[0]))}{more}.")
+
+
+def stale(
+    table: Table, column: str, actual: np.ndarray, *, within: float | np.ndarray = SLACK
+) -> Findings:
+    """Name a stored column that disagrees with its recomputed values. NaN stands for null."""
+    stored = table[column]
+    if stored.dtype == object:
+        wrong = stored != actual
+    else:
+        wrong = ~np.isclose(stored, actual, rtol=SLACK, atol=within, equal_nan=True)
+    return first(
+        "figure",
+        wrong,
+        lambda i: (
+            f"{table.label(i)} has {column} = {shown(stored[i])} in {table.name}, "
+            f"but it works out at {shown(actual[i])}"
+        ),
+    )
+
+
+def shown(value: object) -> str:
+    """Return a stored or recomputed value as a message gives it."""
+    if isinstance(value, float | np.floating):
+        return "null" if np.isnan(value) else f"{value:.10g}"
+    return "null" if value is None else f"{value!s:.80}"
+
+
+def metres(length_m: float) -> str:
+    """Return a length, with centimetres only where it is short."""
+    return f"{length_m:,.{2 if abs(length_m) < 10 else 0}f} m"
+
+
+def counted(count: float, noun: str) -> str:
+    """Return a count with its noun in the right number."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,190 @@
+"""Whether the layers hold together: columns, ids, references and points.
+
+A row that cannot be understood is named and set aside, with the rows that depend on it, so that
+the other topics can rely on what they are given.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hapgeo.result import Plan
+from hapgeo.schema import GEOMETRY, LAYERS, OPTIONAL_COLUMNS, REQUIRED_LAYERS
+from hapgeo.verify.arrays import find
+from hapgeo.verify.findings import Findings, counted, each, shown
+from hapgeo.verify.table import Table, to_wgs84
+from hapgeo.verify.violation import Violation
+
+
+class _Form(NamedTuple):
+    """How a layer's rows are named, and the columns that each row must fill."""
+
+    title: str
+    filled: tuple[str, ...] = ()
+    key: str | None = None
+
+
+# A layer comes after those that it refers to.
+_FORMS = {
+    "haps": _Form("HAP {hap_id}", key="hap_id"),
+    "beams": _Form("Beam {beam_id}", ("hap_id", "width_deg", "tilt_deg", "azimuth_deg"), "beam_id"),
+    "nodes": _Form("Node {node_id}", ("site_weight", "site_elevation_m"), "node_id"),
+    "coverage": _Form("The coverage of HAP {hap_id}", ("hap_id",)),
+    "links": _Form("Link {link_id}", ("hap_a", "hap_b"), "link_id"),
+    "lightpaths": _Form(
+        "Lightpath {lightpath_id}", ("lightpath_id", "segment", "source_hap", "target_hap")
+    ),
+    "backups": _Form("The backup of lightpath {lightpath_id}", ("lightpath_id", "segment")),
+    "demands": _Form("The demand from {source} to {target}", ("source", "target", "gbps")),
+    "gateways": _Form("Gateway {gateway_id}", ("site_elevation_m",), "gateway_id"),
+    "feeders": _Form("Gateway {gateway_id}", ("gateway_id", "hap_id")),
+    "gateway_flows": _Form(
+        "The flow from HAP {hap_id} to gateway {gateway_id}",
+        ("hap_id", "gateway_id", "feeder_hap", "gbps"),
+    ),
+    "no_fly": _Form("No-fly zone {row}"),
+    "existing": _Form("Existing HAP {hap_id}", key="hap_id"),
+}
+_REFERENCES = {
+    **dict.fromkeys(("hap_id", "hap_a", "hap_b", "source_hap", "target_hap"), "haps"),
+    **dict.fromkeys(("feeder_hap", "failed_hap"), "haps"),
+    **dict.fromkeys(("source", "target"), "nodes"),
+    "beam_id": "beams",
+    "failed_link": "links",
+    "gateway_id": "gateways",
+}
+_RANGES = {
+    "width_deg": (1e-9, 180.0),
+    "tilt_deg": (0.0, 180.0),
+    "gbps": (0.0, 1e15),
+    "site_weight": (0.0, 1e300),
+}
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+_Sifting = Generator[Violation, None, np.ndarray]
+"""Yields what is wrong with some rows, then returns the mask of the others."""
+
+
+def read_tables(plan: Plan) -> tuple[dict[str, Table], list[Violation]]:
+    """Return the sound rows of every layer, and what is wrong with the rest."""
+    tables: dict[str, Table] = {}
+    return tables, list(_read_into(tables, plan))
+
+
+def _read_into(tables: dict[str, Table], plan: Plan) -> Findings:
+    listed: dict[str, np.ndarray] = {}
+    for name, form in _FORMS.items():
+        frame = getattr(plan, name)
+        table = Table.read(name, form.title, frame)
+        lacking = yield from _layout(table, frame)
+        if form.key:
+            listed[name] = table[form.key]
+        for column in filter(None, (form.key, *form.filled)):
+            if column in lacking:
+                table = table.where(np.zeros(len(table), bool))
+            elif column in table:
+                table = _kept(table, (yield from _filled(table, column)))
+        if form.key:
+            table = _kept(table, (yield from _unique(table, form.key)))
+        if GEOMETRY.get(name) == "Point" or name == "no_fly":
+            table = _kept(table, (yield from _placed(table)))
+        for column in LAYERS[name]:
+            if (home := _REFERENCES.get(column, name)) != name:
+                known = yield from _resolved(table, column, tables[home], listed[home])
+                table = _kept(table, known)
+        tables[name] = table
+
+
+def _kept(table: Table, sound: np.ndarray) -> Table:
+    return table if sound.all() else table.where(sound)
+
+
+def _layout(table: Table, frame: pd.DataFrame | None) -> Generator[Violation, None, list[str]]:
+    """Name a missing layer, CRS or columns, and return those columns."""
+    if frame is None:
+        if table.name in REQUIRED_LAYERS:
+            yield Violation("structure", f"The plan has no {table.name} layer.")
+        return []
+    lacking = [c for c in LAYERS[table.name] if c not in frame and c not in OPTIONAL_COLUMNS]
+    if lacking:
+        yield Violation("structure", f"The {table.name} layer has lost {', '.join(lacking)}.")
+    if table.name in GEOMETRY and len(table) and to_wgs84(table.crs) is None:
+        yield Violation("structure", f"The {table.name} layer has no geometry in a known CRS.")
+    return lacking
+
+
+def _filled(table: Table, column: str) -> _Sifting:
+    values, dtype = table[column], LAYERS[table.name][column].dtype
+    if dtype == "object":
+        sound = pd.notna(values)
+    else:
+        low, high = _RANGES.get(column, (-1e15, 1e15))
+        sound = (low <= values) & (values <= high) & ((dtype == "float64") | (values % 1 == 0))
+    yield from each(
+        "structure",
+        ~sound,
+        lambda i: (
+            f"Row {table['row'][i]} of {table.name} has no usable {column}: "
+            f"it is {shown(values[i])}."
+        ),
+    )
+    return sound
+
+
+def _unique(table: Table, key: str) -> _Sifting:
+    repeated = pd.Index(table[key]).duplicated()
+    yield from each(
+        "structure",
+        repeated,
+        lambda i: f"{table.label(i)} is in {table.name} twice: again in row {table['row'][i]}.",
+    )
+    return ~repeated
+
+
+def _placed(table: Table) -> _Sifting:
+    """Keep the rows whose geometry is of the right type and on the globe; add ``point``."""
+    shapes, zones = table["shape"], table.name == "no_fly"
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    points = table.lonlat(xy)
+    sizes = np.bincount(owner, minlength=len(table))
+    sound = np.isin(shapely.get_type_id(shapes), _POLYGONS) & (sizes > 0) if zones else sizes == 1
+    sound[owner[np.isnan(points[:, 0])]] = False
+    if not zones:
+        table["point"] = np.full((len(table), 2), np.nan)
+        table["point"][owner] = points
+    if to_wgs84(table.crs) is not None:
+        noun = "a polygon" if zones else "one point"
+        yield from each(
+            "structure", ~sound, lambda i: f"{table.label(i)} is not {noun} on the globe."
+        )
+    return sound
+
+
+def _resolved(table: Table, column: str, home: Table, listed: np.ndarray) -> _Sifting:
+    """Add the rows of ``home`` that a column leads to. ``listed`` includes ids set aside."""
+    values, key = table[column], str(_FORMS[home.name].key)
+    if values.dtype == object:
+        rows = pd.Index(home[key], dtype=object).get_indexer(pd.Index(values, dtype=object))
+    else:
+        rows = find(home[key], values)
+    table[f"@{column}"] = rows
+    lost = np.flatnonzero(pd.notna(values) & (rows < 0))
+    unknown = lost[~pd.Index(values[lost]).isin(listed)]
+    if len(listed) and pd.isna(listed).all():  # the ids themselves are gone, which is said already
+        unknown = unknown[:0]
+    ids, firsts, counts = np.unique(values[unknown], return_index=True, return_counts=True)
+    yield from each(
+        "structure",
+        counts,
+        lambda i: (
+            f"{home.title.format_map({key: shown(ids[i])})} is not in the plan, but is the "
+            f"{column} of {counted(counts[i], 'row')} of {table.name} "
+            f"(first: row {table['row'][unknown[firsts[i]]]})."
+        ),
+    )
+    sound = np.ones(len(table), bool)
+    sound[lost] = False
+    return sound

@@ -1,0 +1,33 @@
+"""A finding of the verifier."""
+
+from dataclasses import dataclass
+
+KINDS = (
+    "structure", "moved", "existing", "no-fly", "separation", "elevation", "horizon", "payload",
+    "fleet", "cone", "power", "drift", "capacity", "wavelength", "link", "network", "route", "ber",
+    "clash", "demand", "gateway", "traffic", "survival", "energy", "budget", "unserved", "coverage",
+    "bound", "drawing", "figure", "summary",
+)  # fmt: skip
+"""Every kind of violation, causes before their effects."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One thing that is wrong with a plan.
+
+    Attributes:
+        kind: The rule that is broken, such as ``cone`` or ``energy``.
+        message: One sentence with the ids and figures concerned.
+    """
+
+    kind: str
+    message: str
+
+    def __post_init__(self) -> None:
+        # Messages quote the file's own text, which may hold line breaks or terminal controls.
+        if not self.message.isprintable():
+            plain = "".join(c if c.isprintable() else " " for c in self.message)
+            object.__setattr__(self, "message", plain)
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.message}"
