@@ -1,92 +1,111 @@
-"""From the user's files to the planner's ``Inputs``."""
+"""From the user's files to the planner's ``Inputs``. The work is done in ``hapgeo.io.read``."""
 
 from __future__ import annotations
 
+import gc
 import os
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from hapgeo.inputs import Inputs
-from hapgeo.schema import LAYERS
+from hapgeo.io.read.request import ReadOptions, Request, Role
+from hapgeo.io.read.sidecars import SHAPEFILE_PARTS, sidecars
 
+if TYPE_CHECKING:
+    from hapgeo.io.read.source import Source
 
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """What the user said about the node file. ``hapgeo.plan`` describes each field."""
+__all__ = ["ReadOptions", "read_inputs", "source_files"]
 
-    layer: str | None = None
-    src_crs: str | int | None = None
-    encoding: str | None = None
-    x_column: str | int | None = None
-    y_column: str | int | None = None
-    id_column: str | int | None = None
-    name_column: str | int | None = None
-    weight_column: str | int | None = None
-    elevation_column: str | int | None = None
-    strict: bool = False
+_FRAME_LABELS = {
+    "nodes": "The sites",
+    "demands": "The demands",
+    "gateways": "The gateways",
+    "no_fly": "The no-fly zones",
+    "haps": "The existing HAPs",
+}
 
 
 def read_inputs(
-    nodes: Any,
+    nodes: Source,
     options: ReadOptions | None = None,
     *,
-    demands: Any = None,
-    gateways: Any = None,
-    no_fly: Any = None,
-    existing: Any = None,
+    demands: Source | None = None,
+    gateways: Source | None = None,
+    no_fly: Source | None = None,
+    existing: Source | None = None,
 ) -> Inputs:
-    """Read the node file and the side files."""
+    """Read the node file, to which ``options`` apply, and the side files.
+
+    Raises:
+        InputError: An input is unreadable, ambiguous or past a limit.
+    """
+    from hapgeo.io.read import side
+    from hapgeo.io.read.airspace import read_no_fly
+    from hapgeo.io.read.nodes import read_nodes
+
     options = options or ReadOptions()
-    sites = _points(nodes, "node_id", options.id_column, options.layer)
-    ours = sites[["node_id", "name", "geometry"]].copy()
-    if options.weight_column:
-        ours["site_weight"] = sites[options.weight_column].astype(float)
-    if options.elevation_column:
-        ours["site_elevation_m"] = sites[options.elevation_column].astype(float)
-    taken = {*LAYERS["nodes"], "fid", "geom", "geometry"}
-    ours = ours.join(sites[[name for name in sites if name.lower() not in taken]])
-    if demands is not None:
-        demands = _frame(demands).astype({"source": str, "target": str, "gbps": float})
-    if gateways is not None:
-        gateways = _points(gateways, "gateway_id")
-        gateways = gateways.reindex(columns=["gateway_id", "name", "capacity_gbps", "geometry"])
-    if no_fly is not None:
-        no_fly = _frame(no_fly).to_crs(4326).reindex(columns=["name", "geometry"])
-    if existing is not None:
-        is_plan = str(existing).endswith(".gpkg")
-        existing = getattr(existing, "haps", existing)
-        existing = _points(existing, "id", layer="haps" if is_plan else None)[["geometry"]]
-    return Inputs(ours, None, demands, gateways, no_fly, existing)
+    elevation = None if options.elevation_column is None else str(options.elevation_column)
+    notes: list[str] = []
+    warnings: list[str] = []
 
+    def request(source: Source, role: Role) -> Request:
+        own = options if role == "nodes" else ReadOptions()
+        return Request(_label(source, role), role, own, notes, warnings)
 
-def source_files(path: str | os.PathLike[str]) -> list[Path]:
-    """Return an input file and its sidecars."""
-    path = Path(path)
-    return sorted(path.parent.glob(f"{path.stem}.*")) if path.suffix == ".shp" else [path]
-
-
-def _frame(source: Any, layer: str | None = None) -> Any:
-    import geopandas as gpd
-    import pandas as pd
-
-    if isinstance(source, pd.DataFrame):
-        return source.reset_index(drop=True)
-    return (
-        pd.read_csv(source) if str(source).endswith(".csv") else gpd.read_file(source, layer=layer)
+    with _in_bulk():
+        sites, rejected = read_nodes(nodes, request(nodes, "nodes"))
+        if demands is not None:
+            demands = side.read_demands(demands, sites["node_id"], request(demands, "demands"))
+        if gateways is not None:
+            gateways = side.read_gateways(gateways, elevation, request(gateways, "gateways"))
+        if no_fly is not None:
+            no_fly = read_no_fly(no_fly, request(no_fly, "no_fly"))
+        if existing is not None:
+            existing = side.read_existing(existing, request(existing, "haps"))
+    return Inputs(
+        nodes=sites,
+        rejected=rejected,
+        demands=demands,
+        gateways=gateways,
+        no_fly=no_fly,
+        existing=existing,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
     )
 
 
-def _points(source: Any, key: str, id_column: Any = None, layer: str | None = None) -> Any:
-    import geopandas as gpd
+def source_files(path: str | os.PathLike[str]) -> list[Path]:
+    """Return an input file and the sidecars that it has, so that no output overwrites one."""
+    path = Path(path)
+    if path.suffix.lower() in SHAPEFILE_PARTS:
+        return list(dict.fromkeys([path, *sidecars(path).values()]))
+    journals = (Path(f"{path}-{suffix}") for suffix in ("wal", "shm", "journal"))
+    return [path, *filter(os.path.isfile, journals)]
 
-    frame = _frame(source, layer)
-    if not isinstance(frame, gpd.GeoDataFrame):
-        x, y = (next(c for c in frame if c.lower().startswith(w)) for w in ("lon", "lat"))
-        frame = gpd.GeoDataFrame(frame, geometry=gpd.points_from_xy(frame[x], frame[y]), crs=4326)
-    frame = frame.to_crs(4326)
-    frame.geometry = frame.geometry.force_2d().representative_point()
-    id_column = id_column or next((name for name in (key, "id") if name in frame), None)
-    frame[key] = (frame[id_column] if id_column else frame.index + 1).astype(str)
-    frame["name"] = frame.get("name")
-    return frame
+
+def _label(source: Source, role: Role) -> str:
+    """Name an input. Remarks are stored in plans that get passed on, so folders are left out."""
+    if isinstance(source, str | os.PathLike):
+        path = os.fspath(source)
+        return Path(path).name if os.path.isfile(path) else path  # noqa: PTH113 (never raises)
+    return _FRAME_LABELS[role]
+
+
+@contextmanager
+def _in_bulk() -> Iterator[None]:
+    """Pause the cycle collector, which would rescan millions of new cells again and again.
+
+    Also mute numpy's remarks on NaN and overflow: such values are found and named later.
+    """
+    import numpy as np
+
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        if was_enabled:
+            gc.enable()

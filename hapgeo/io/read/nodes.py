@@ -1,0 +1,121 @@
+"""The node file: the usable sites with all their columns, and the rows that were rejected."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from hapgeo.io.read import columns
+from hapgeo.io.read.headers import IDS
+from hapgeo.io.read.positions import locate, point_fitness
+from hapgeo.io.read.request import Request, listed
+from hapgeo.io.read.source import Source, read_table
+from hapgeo.io.read.strays import warn_of_strays
+from hapgeo.io.read.table import Table, column_of
+from hapgeo.schema import LAYERS, OPTIONAL_COLUMNS
+
+_COMPUTED = LAYERS["nodes"].keys() - OPTIONAL_COLUMNS - {"node_id", "name"}
+
+
+def read_nodes(source: Source, request: Request) -> tuple[gpd.GeoDataFrame, pd.DataFrame | None]:
+    """Return ``Inputs.nodes`` and ``Inputs.rejected``."""
+    table = read_table(source, request, point_fitness)
+    if _COMPUTED - {"hap_colour"} <= set(table.headers) and "node_id" in table.headers:
+        table, request = _without_results(table, request)
+    positions = locate(table, request)
+    sources, measures, flaws = _measures(table, request)
+    flaws |= positions.flaws
+    usable = ~np.isin(positions.rows, list(flaws))
+    rows, lonlat = positions.rows[usable], positions.lonlat[usable]
+    if not len(rows):
+        raise request.error(
+            f"no row is usable: {columns.describe_flaws(table, flaws)}",
+            "Check the columns and their values",
+        )
+    rejected = _rejected(table, flaws, request) if flaws else None
+
+    id_at = sources["node_id"] = columns.id_column(table, rows, IDS, request)
+    name_at = sources["name"] = columns.name_column(table, request)
+    _note_labels(table, id_at, name_at, request)
+    ours = {
+        "node_id": columns.point_ids(table, id_at, rows),
+        "name": columns.names(table, name_at, rows),
+    } | {name: pd.Series(values[rows]) for name, values in measures.items()}
+    if "site_weight" in ours:
+        ours["site_weight"] /= np.bincount(rows)[rows]  # the points of a multipoint share it
+        if not ours["site_weight"].any():
+            raise request.error("every weight is 0", "Give another --weight-column")
+    # A column that already has the name of the one that it fills needs no renamed copy.
+    moved = [at for own, at in sources.items() if at is not None and _is_named(table, at, own)]
+    theirs, changes = columns.user_columns(table, rows, LAYERS["nodes"], moved)
+    if changes:
+        request.note(f"columns whose names are taken were renamed: {listed(changes)}")
+    warn_of_strays(lonlat, ours["node_id"], request)
+    points = gpd.points_from_xy(*lonlat.T, crs=4326)
+    return gpd.GeoDataFrame(pd.DataFrame(ours | theirs), geometry=points), rejected
+
+
+def _is_named(table: Table, at: int, name: str) -> bool:
+    return table.headers[at].casefold() == name
+
+
+def _without_results(table: Table, request: Request) -> tuple[Table, Request]:
+    """Strip an earlier plan's nodes of what was computed, and keep their weights and heights."""
+    kept = [at for at, name in enumerate(table.headers) if name not in _COMPUTED | {"fid"}]
+    headers = [table.headers[at] for at in kept]
+    table = replace(table, headers=headers, columns=[table.columns[at] for at in kept])
+    request.note("this is an earlier plan; its sites are planned afresh")
+    options = request.options
+    if options.weight_column is None and "site_weight" in headers:
+        request.note("its weights are kept", flag="--weight-column chooses others")
+        options = replace(options, weight_column="site_weight")
+    if options.elevation_column is None and "site_elevation_m" in headers:
+        request.note("its elevations are kept", flag="--elevation-column chooses others")
+        options = replace(options, elevation_column="site_elevation_m")
+    if options.name_column is None and "name" in headers:
+        options = replace(options, name_column="name")
+    return table, replace(request, options=options)
+
+
+def _measures(
+    table: Table, request: Request
+) -> tuple[dict[str, int | None], dict[str, np.ndarray], dict[int, str]]:
+    """Return the weight and elevation columns' places and values, and the rows that lack one."""
+    sources: dict[str, int | None] = {}
+    values = {}
+    flaws: dict[int, str] = {}
+    if (wanted := request.options.weight_column) is not None:
+        at = sources["site_weight"] = table.find(wanted, "--weight-column", request)
+        values["site_weight"], flaws = columns.measure(table, at)
+    if (wanted := request.options.elevation_column) is not None:
+        at = sources["site_elevation_m"] = table.find(wanted, "--elevation-column", request)
+        values["site_elevation_m"], more = columns.elevations(table, at, request)
+        flaws |= more
+    return sources, values, flaws
+
+
+def _rejected(table: Table, flaws: dict[int, str], request: Request) -> pd.DataFrame:
+    if request.options.strict:
+        columns.fail_on_flaws(table, flaws, request, "Correct them, or leave out --strict")
+    request.warn(
+        columns.describe_flaws(table, flaws),
+        "They are in the plan's 'rejected' layer; --strict makes this an error",
+    )
+    rows = np.array(sorted(flaws))
+    theirs, _ = columns.user_columns(table, rows, LAYERS["rejected"])
+    return pd.DataFrame({"row": rows + 1, "reason": column_of(map(flaws.get, rows))} | theirs)
+
+
+def _note_labels(table: Table, id_at: int | None, name_at: int | None, request: Request) -> None:
+    choices = {}
+    if request.options.id_column is None:
+        choices["--id-column"] = "ids are " + (
+            "row numbers" if id_at is None else f"from {table.title(id_at)}"
+        )
+    if request.options.name_column is None and name_at is not None:
+        choices["--name-column"] = f"names are from {table.title(name_at)}"
+    if choices:
+        request.note(" and ".join(choices.values()), flag=f"{' or '.join(choices)} changes that")
