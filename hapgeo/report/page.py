@@ -1,0 +1,60 @@
+"""A plan's report: one HTML file that needs no network."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from hapgeo.io.output import check_target
+from hapgeo.narrative import describe
+from hapgeo.report import sections
+from hapgeo.report.document import write_page
+from hapgeo.report.features import check_columns
+from hapgeo.report.pattern import beam_patterns
+from hapgeo.report.tiles import DEFAULT_TILES
+from hapgeo.report.webmap import web_map
+from hapgeo.result import Plan
+
+
+def write_report(
+    plan: Plan,
+    path: str | os.PathLike[str],
+    *,
+    tiles: str = DEFAULT_TILES,
+    columns: Sequence[str] = (),
+    title: str | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Write a plan's summary, map, charts and tables as one page that works offline.
+
+    Args:
+        plan: The plan to show.
+        path: The HTML file to write.
+        tiles: The base map that readers see when online: ``light``, ``topo``, ``satellite``,
+            ``osm``, a URL with ``{z}``, ``{x}`` and ``{y}``, or ``none``.
+        columns: The user's own columns to show for each site. By default the page holds only
+            ids, names and positions.
+        title: The page's heading.
+        overwrite: Replace an existing file.
+
+    Returns:
+        The path written, which differs from ``path`` if that file was locked.
+
+    Raises:
+        HapgeoError: The tiles or a column are unknown, or the file cannot be written.
+    """
+    columns = [columns] if isinstance(columns, str) else list(dict.fromkeys(columns))
+    check_columns(plan.nodes, columns)
+    check_target(path, overwrite=overwrite)
+    context = {
+        "title": title or "HAP network plan",
+        "plan": plan,
+        "summary": plan.summary,
+        "scenario": plan.scenario,
+        "sentences": describe(plan),
+        "map": web_map([plan], tiles, columns),
+        "patterns": beam_patterns(plan),
+        "sections": sections,
+    }
+    return write_page("report.html", context, path, overwrite=overwrite)

@@ -1,0 +1,148 @@
+// Ties the drawing, the card and the search to the map that folium made.
+"use strict";
+
+class PlanMap {
+  /** `switches` are folium's overlays by key, `bases` its tile layers, `plain` their absence. */
+  constructor({ map, switches, bases, plain }) {
+    Object.assign(this, { map, switches, plain, selection: null, bright: null, tiled: false });
+    this.fit(extentOf(null));
+    this.addControls();
+    this.sheet = new Sheet((pen) => this.paint(pen)).addTo(map);
+    this.watchTiles(bases);
+    this.watchReader();
+    this.watchPrinter();
+    drawLegend(this.scene.shown);
+    startSearch((feature) => this.visit(feature));
+  }
+
+  paint(pen) {
+    const { map, switches, selection, bright } = this;
+    const shown = Object.fromEntries(Object.keys(switches).map((key) => [key, map.hasLayer(switches[key])]));
+    const plans = PLANS.filter((plan) => !COMPARING || shown[["first", "second"][plan.place]]);
+    this.scene = { pen, shown, plans, selection, bright, sites: shown.sites ? pen.inView(SITES) : [] };
+    if (!this.tiled) paintWater(pen);
+    const gridLabels = shown.grid ? paintGraticule(pen) : [];
+    paintNetwork(this.scene);
+    paintLabels(this.scene, gridLabels, this.controlBoxes());
+  }
+
+  /** Where the buttons and the scale bar cover the map, as [left, top, width, height]. */
+  controlBoxes() {
+    const frame = this.map.getContainer().getBoundingClientRect();
+    return Array.from(document.querySelectorAll(".leaflet-control:not(.leaflet-control-layers-expanded)"), (control) => {
+      const { left, top, width, height } = control.getBoundingClientRect();
+      return [left - frame.left, top - frame.top, width, height];
+    });
+  }
+
+  /** Show some world bounds. Leaflet's own bounds are of latitudes, which fail round a pole. */
+  fit({ left, top, right, bottom }, { padding = 22, maxZoom = 13 } = {}) {
+    const { x: width, y: height } = this.map.getSize();
+    const scale = Math.min((width - 2 * padding) / (right - left), (height - 2 * padding) / (bottom - top));
+    const zoom = Math.min(maxZoom, Math.floor(20 * Math.log2(scale) + 0.01) / 20);
+    this.map.setView(fromWorld((left + right) / 2, (top + bottom) / 2), zoom || 0, { animate: false });
+  }
+
+  select(feature) {
+    this.selection = feature;
+    this.bright = feature && feature.kind !== "zone" ? related(feature) : null;
+    showCard(feature);
+    this.sheet.redraw();
+  }
+
+  /** Select a feature and bring it into view. */
+  visit(feature) {
+    const box = extentOf(feature);
+    this.fit(box, { padding: 50, maxZoom: box.right > box.left ? 14 : Math.max(10, this.map.getZoom()) });
+    this.select(feature);
+    this.map.getContainer().scrollIntoView({ block: "nearest" });
+  }
+
+  addControls() {
+    L.control.scale({ imperial: false, maxWidth: 140 }).addTo(this.map);
+    const credit = this.map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
+    credit.addAttribution("Shores: Natural Earth");
+    const label = "Show the whole plan";
+    $("<a>", { class: "home", href: "#map", role: "button", title: label, "aria-label": label })
+      .html('<svg viewBox="0 0 16 16"><path d="M1 6V1h5m4 0h5v5m0 4v5h-5m-4 0H1v-5"/></svg>')
+      .on("click", () => {
+        this.fit(extentOf(null));
+        return false;
+      })
+      .appendTo(this.map.zoomControl.getContainer());
+  }
+
+  /** Open with the first base map, and do without it if none of its tiles arrives. */
+  watchTiles(bases) {
+    const { map, plain } = this;
+    const setTiled = (tiled) => {
+      if (tiled !== this.tiled) this.sheet.soon();
+      this.tiled = tiled;
+    };
+    for (const base of bases) {
+      base.on("tileload", () => setTiled(true));
+      base.on("remove", () => setTiled(false));
+      // Leaflet still uses the layer after this event, so it is removed a moment later.
+      base.on("load", () => setTimeout(() => this.tiled || !map.hasLayer(base) || map.removeLayer(base).addLayer(plain)));
+    }
+    if (bases.length && navigator.onLine) map.removeLayer(plain).addLayer(bases[0]);
+  }
+
+  watchReader() {
+    const { map } = this;
+    const slack = matchMedia("(pointer: coarse)").matches ? 14 : 7;
+    const under = (event) => featureAt(this.scene, event.containerPoint, slack);
+    const point = (event) => map.getContainer().classList.toggle("pointing", Boolean(under(event)));
+    map.on("click", (event) => this.select(under(event)));
+    map.on("mousemove", L.Util.throttle(point, 100));
+    map.on("overlayadd overlayremove", () => {
+      this.sheet.redraw();
+      drawLegend(this.scene.shown);
+    });
+    // The wheel scrolls the page until the reader has taken hold of the map.
+    map.on("mousedown focus", () => map.scrollWheelZoom.enable());
+    map.on("mouseout", () => map.scrollWheelZoom.disable());
+    $(document).on("keydown", ({ key }) => key === "Escape" && this.select(null));
+    $("#card").on("click", "button", ({ target }) => {
+      const feature = $(target).data("feature");
+      if (feature) this.visit(feature);
+      else this.select(null);
+    });
+    // Tables name HAPs and links by id, and sites and gateways by position.
+    $("main").on("click", "td button", ({ target }) => {
+      const [kind, number] = target.value.split(":");
+      const ids = { hap: PLANS[0].haps.id, link: PLANS[0].links.id }[kind];
+      this.visit({ kind, index: ids ? ids.indexOf(Number(number)) : Number(number), plan: PLANS[0] });
+    });
+  }
+
+  /** Redraw at the paper's size and a printer's sharpness, showing what the screen showed. */
+  watchPrinter() {
+    const { map, sheet } = this;
+    const resize = (printing) => {
+      document.body.classList.toggle("printing", printing);
+      map.invalidateSize({ animate: false });
+      sheet.leastDensity = printing ? 3 : 1;
+    };
+    let view = null;
+    window.addEventListener("beforeprint", () => {
+      view ??= [map.getCenter(), map.getZoom()];
+      const [{ min, max }, scale, all] = [map.getPixelBounds(), 2 ** map.getZoom(), extentOf(null)];
+      const seen = { left: min.x / scale, top: min.y / scale, right: max.x / scale, bottom: max.y / scale };
+      const seesAll = seen.left <= all.left && seen.right >= all.right && seen.top <= all.top && seen.bottom >= all.bottom;
+      resize(true);
+      this.fit(seesAll ? all : seen, seesAll ? {} : { padding: 0, maxZoom: map.getMaxZoom() });
+      sheet.redraw();
+    });
+    window.addEventListener("afterprint", () => {
+      resize(false);
+      if (view) map.setView(...view, { animate: false });
+      view = null;
+      sheet.redraw();
+    });
+  }
+}
+
+function startMap(parts) {
+  window.planMap = new PlanMap(parts);
+}

@@ -1,0 +1,148 @@
+// The sites and plans in world coordinates, and what a selected feature is tied to.
+// A feature is { kind: "site" | "hap" | "link" | "gateway" | "zone", index, plan }.
+"use strict";
+
+const SITES = locate(DATA.sites);
+const COMPARING = DATA.plans.length > 1;
+
+const figure = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
+const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+const indices = (count) => Array.from({ length: count }, (_, index) => index);
+const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
+
+/** A function that works out the value for each key only once. */
+function remembered(compute) {
+  const known = new Map();
+  return (...key) => {
+    const name = key.join();
+    if (!known.has(name)) known.set(name, compute(...key));
+    return known.get(name);
+  };
+}
+
+class Plan {
+  constructor(data, place) {
+    Object.assign(this, data);
+    this.place = place;
+    this.letter = "AB"[place];
+    this.footprints = remembered((payload, height) =>
+      this.payloads[payload].map((beam) => new Footprint(beam, height)),
+    );
+    this.groundLines = remembered((payload, height, steps) => {
+      const beams = this.footprints(payload, height);
+      return {
+        beams: beams.map((beam) => beam.outline(steps)),
+        edges: beams.flatMap((beam) => beam.bareEdges(beams, steps)),
+      };
+    });
+    this.shapes = remembered((hap, steps) => this.layOut(hap, steps));
+    this.locateHaps();
+    this.locateLinks();
+    if (this.gateways) locate(this.gateways);
+    for (const zone of this.zones) {
+      zone.shapes = zone.rings.map(toShape);
+      zone.box = boundsOf(zone.shapes);
+    }
+  }
+
+  locateHaps() {
+    const haps = locate(this.haps);
+    // World units to the metre, and to the edge of the HAP's coverage.
+    haps.metre = haps.lon.map((lon, i) => {
+      const aside = groundAround(lon, haps.lat[i])(100, 0);
+      return Math.hypot(aside.x - haps.x[i], aside.y - haps.y[i]) / 100;
+    });
+    haps.radius = haps.payload.map((payload, i) => {
+      const beams = payload === null ? [] : this.footprints(payload, haps.height[i]);
+      return haps.metre[i] * Math.max(0, ...beams.map((beam) => beam.extent));
+    });
+  }
+
+  locateLinks() {
+    const { haps, links } = this;
+    const seen = new Map();
+    links.count = links.id.length;
+    links.shape = links.a.map((a, i) => this.line(a, haps.lon[links.b[i]], haps.lat[links.b[i]]));
+    links.load = links.ab.map((used, i) => Math.max(used, links.ba[i]) / this.wavelengths);
+    // Parallel links take lanes 0, 1, -1, 2... so that each can be seen.
+    links.lane = links.a.map((a, i) => {
+      const pair = `${Math.min(a, links.b[i])} ${Math.max(a, links.b[i])}`;
+      const order = seen.get(pair) ?? 0;
+      seen.set(pair, order + 1);
+      return (order % 2 ? (order + 1) / 2 : -order / 2) * (a < links.b[i] ? 1 : -1);
+    });
+    const lengths = links.shape.map(([x0, y0, x1, y1]) => Math.hypot(x1 - x0, y1 - y0));
+    // How far apart HAPs usually are, which decides how large their symbols can be.
+    this.spacing = median(lengths) ?? Infinity;
+  }
+
+  /** The line from a HAP to a place, the short way round the world. */
+  line(hap, lon, lat) {
+    const end = toWorld(beside(lon, this.haps.lon[hap]), lat);
+    return [this.haps.x[hap], this.haps.y[hap], end.x, end.y];
+  }
+
+  /** A HAP's beams and the edges of its coverage, as shapes of so many steps to the beam. */
+  layOut(hap, steps) {
+    const { lon, lat, payload, height, turn } = this.haps;
+    const ground = groundAround(lon[hap], lat[hap]);
+    const [sin, cos] = [Math.sin(turn[hap] * RADIANS), Math.cos(turn[hap] * RADIANS)];
+    const lay = (line) => {
+      const shape = new Float64Array(2 * line.length);
+      line.forEach(([east, north], i) => {
+        const point = ground(east * cos + north * sin, north * cos - east * sin);
+        shape[2 * i] = point.x;
+        shape[2 * i + 1] = point.y;
+      });
+      return shape;
+    };
+    const { beams, edges } = this.groundLines(payload[hap], height[hap], steps);
+    return { beams: beams.map(lay), edges: edges.map(lay) };
+  }
+
+  linksOf(hap) {
+    return indices(this.links.count).filter((i) => this.links.a[i] === hap || this.links.b[i] === hap);
+  }
+}
+
+const PLANS = DATA.plans.map((data, place) => new Plan(data, place));
+
+/** For each plan, the sets of HAPs, links and sites to keep bright while a feature is selected. */
+function related({ kind, index, plan: owner }) {
+  const sites = new Set(kind === "site" ? [index] : []);
+  const plans = PLANS.map((plan) => {
+    let haps = [];
+    let links = [];
+    if (kind === "site") {
+      haps = [plan.service.hap[index]];
+    } else if (plan === owner && kind === "hap") {
+      haps = [index];
+      links = plan.linksOf(index);
+      plan.service.hap.forEach((hap, site) => hap === index && sites.add(site));
+    } else if (plan === owner && kind === "link") {
+      links = [index];
+    } else if (plan === owner && kind === "gateway") {
+      haps = plan.gateways.feeders[index].map(([hap]) => hap);
+    }
+    const ends = links.flatMap((link) => [plan.links.a[link], plan.links.b[link]]);
+    return { lit: new Set(haps), haps: new Set([...haps, ...ends]), links: new Set(links) };
+  });
+  return { sites, plans };
+}
+
+/** The world bounds of a feature, or of everything. */
+function extentOf(feature) {
+  const disk = ({ x, y, radius }, i) => {
+    const reach = radius?.[i] ?? 0;
+    return [x[i] - reach, y[i] - reach, x[i] + reach, y[i] + reach];
+  };
+  const all = (points) => indices(points?.count ?? 0).map((i) => disk(points, i));
+  if (!feature) return boundsOf([SITES, ...PLANS.flatMap((p) => [p.haps, p.gateways])].flatMap(all));
+  const { kind, index, plan } = feature;
+  const shapes = related(feature).plans.flatMap(({ haps }, place) =>
+    [...haps].filter((hap) => hap !== null).map((hap) => disk(PLANS[place].haps, hap)),
+  );
+  if (kind === "site") shapes.push(disk(SITES, index));
+  if (kind === "gateway") shapes.push(disk(plan.gateways, index));
+  return boundsOf(shapes);
+}

@@ -1,0 +1,123 @@
+"""The page of a what-if study: cost against each varied key and against coverage, and every run."""
+
+import os
+from collections.abc import Sequence
+from numbers import Real
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+
+from hapgeo.narrative import figure, percent
+from hapgeo.report.charts import Axis, Chart, Series, category_axis, number_axis
+from hapgeo.report.document import write_page
+from hapgeo.report.tables import Table, numbers, setting, texts, words
+from hapgeo.scenario import RULES
+
+_STYLES = 8  # series that static/page.css can tell apart
+_RESULTS = ("plan", "cost_day", "served_share", "served", "haps", "links", "gap", "traffic")
+
+
+def write_study(results: pd.DataFrame, varied: Sequence[str], path: str | os.PathLike[str]) -> Path:
+    """Write the page for a row per run, replacing that of an earlier state of the study."""
+    runs = results.reindex(columns=[*varied, "status", *_RESULTS]).reset_index(drop=True)
+    runs["label"] = [_label(run, varied) for _, run in runs.iterrows()]
+    done = runs[runs["status"] == "ok"].astype({"cost_day": float, "served_share": float})
+    best = frontier(done)
+    context = {
+        "title": "What-if study",
+        "runs": runs,
+        "done": done,
+        "best": best,
+        "varied": varied,
+        "charts": [
+            (RULES[key].meaning if key in RULES else "", _cost_chart(runs, done, key, varied))
+            for key in (varied if len(done) else ())
+        ],
+        "coverage": _coverage_chart(done, best) if len(done) else None,
+        "table": _run_table(runs, varied, best),
+        "files": [quote(name) for name in texts(runs["plan"].where(runs["status"] == "ok"))],
+    }
+    return write_page("study.html", context, path, overwrite=True)
+
+
+def frontier(done: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs that no other beats on both cost and share served, cheapest first."""
+    ranked = done.sort_values(["cost_day", "served_share"], ascending=[True, False])
+    points = ranked[["cost_day", "served_share"]].drop_duplicates()
+    kept = points[points["served_share"] > points["served_share"].cummax().shift(fill_value=-1)]
+    return ranked[ranked.set_index([*points]).index.isin(kept.set_index([*points]).index)]
+
+
+def _label(run: pd.Series, keys: Sequence[str]) -> str:
+    return ", ".join(f"{key} = {setting(run[key])}" for key in keys)
+
+
+def _hint(run: pd.Series) -> str:
+    return f"{run['label']}: {figure(run['cost_day'])} a day, {percent(run['served_share'])} served"
+
+
+def _cost_axis(done: pd.DataFrame) -> Axis:
+    return number_axis("Cost a day", 0, done["cost_day"].max())
+
+
+def _key_axis(values: pd.Series, key: str) -> tuple[Axis, pd.Series]:
+    """Return a key's axis and each run's place on it: to scale, unless that would crowd them."""
+    distinct = list(values.drop_duplicates())
+    if all(isinstance(value, Real) and not pd.isna(value) for value in distinct):
+        distinct.sort()
+        span = distinct[-1] - distinct[0]
+        if key != "seed" and span and np.diff(distinct).min() > span / 60:
+            return number_axis(key, distinct[0], distinct[-1]), values.astype(float)
+    labels = [setting(value) for value in distinct]
+    return category_axis(key, labels), values.map(lambda value: labels.index(setting(value)))
+
+
+def _cost_chart(runs: pd.DataFrame, done: pd.DataFrame, key: str, varied: Sequence[str]) -> Chart:
+    """Return a line for each combination of the other keys."""
+    axis, places = _key_axis(runs[key], key)
+    others = [other for other in varied if other != key]
+    lines: dict[str, list[tuple[float, float, str]]] = {}
+    for index, run in done.iterrows():
+        lines.setdefault(_label(run, others), []).append(
+            (places[index], run["cost_day"], _hint(run))
+        )
+    if len(lines) <= _STYLES:
+        series = [Series(label, sorted(p), f"s{i}") for i, (label, p) in enumerate(lines.items())]
+    else:
+        cheapest = done.loc[done.groupby(places[done.index])["cost_day"].idxmin()]
+        lowest = [(places[i], run["cost_day"], _hint(run)) for i, run in cheapest.iterrows()]
+        series = [Series("", sorted(points), "faint") for points in lines.values()]
+        series[0] = series[0]._replace(label="Each combination of the other keys")
+        series.append(Series("The cheapest", lowest, "s0"))
+    return Chart(axis, _cost_axis(done), series=series)
+
+
+def _coverage_chart(done: pd.DataFrame, best: pd.DataFrame) -> Chart:
+    def points(runs: pd.DataFrame) -> list[tuple[float, float, str]]:
+        return [(100 * r["served_share"], r["cost_day"], _hint(r)) for _, r in runs.iterrows()]
+
+    lowest = max(0, min(100 * done["served_share"].min(), 95) - 1e-6)
+    axis = number_axis("Share served", lowest, 100, label="{:g}%".format)
+    series = [
+        Series("Other runs", points(done.drop(best.index)), "faint", joined=False),
+        Series("Frontier", points(best), "s0"),
+    ]
+    return Chart(axis, _cost_axis(done), series=[one for one in series if one.points])
+
+
+def _run_table(runs: pd.DataFrame, varied: Sequence[str], best: pd.DataFrame) -> Table:
+    outcome = runs["status"].mask(runs.index.isin(best.index), "ok, on the frontier")
+    return Table(
+        [
+            words("Run", runs.index + 1),
+            *(numbers(key, runs[key].map(setting), str) for key in varied),
+            numbers("Cost a day", runs["cost_day"]),
+            numbers("Share served", runs["served_share"], percent),
+            numbers("HAPs", runs["haps"]),
+            numbers("Links", runs["links"]),
+            numbers("Above the bound", runs["gap"], percent),
+            words("Outcome", outcome)._replace(cells=list(outcome)),
+        ]
+    )

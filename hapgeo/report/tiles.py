@@ -1,0 +1,57 @@
+"""The base maps that a page can offer. Light to import, so that a choice is checked early."""
+
+import re
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from hapgeo.errors import InputError
+
+
+class Tiles(NamedTuple):
+    """A base map: its label, a provider name or URL for folium, and a URL's credit."""
+
+    label: str
+    source: str
+    credit: str | None = None
+
+
+DEFAULT_TILES = "light"
+
+# These need neither a key nor a Referer header, which a page opened from disk cannot send.
+_FROM_DISK = {
+    "light": Tiles("Light grey", "Esri.WorldGrayCanvas"),
+    "topo": Tiles("Topographic", "Esri.WorldTopoMap"),
+    "satellite": Tiles("Satellite", "Esri.WorldImagery"),
+}
+NAMED_TILES = _FROM_DISK | {"osm": Tiles("OpenStreetMap", "OpenStreetMap.Mapnik")}
+
+_PLACEHOLDER = re.compile(r"\{(?:[sxyzr]|-y)\}")
+
+
+def offered_tiles(tiles: str) -> list[Tiles]:
+    """Return the base maps for a name, a URL or "none". The page opens with the first."""
+    name = tiles.strip().lower()
+    if name == "none":
+        return []
+    if name in NAMED_TILES:
+        return list(({name: NAMED_TILES[name]} | _FROM_DISK).values())
+    return [_from_url(tiles.strip())]
+
+
+def _from_url(url: str) -> Tiles:
+    found, rest = set(_PLACEHOLDER.findall(url.replace("{-y}", "{y}"))), _PLACEHOLDER.sub("", url)
+    if not re.match(r"(https?|file)://", url, re.IGNORECASE) or {"{x}", "{y}", "{z}"} - found:
+        raise InputError(
+            f"Unknown tiles {url!r}: give {', '.join(NAMED_TILES)}, none, or a URL such as "
+            "https://tiles.example.org/{z}/{x}/{y}.png."
+        )
+    if "{" in rest or "}" in rest:
+        raise InputError(
+            f"The tile URL {url!r} has a placeholder other than {{s}}, {{z}}, {{x}}, {{y}}, {{-y}} "
+            "and {r}: fill it in."
+        )
+    try:
+        host = urlsplit(rest).hostname or "local files"
+    except ValueError as error:
+        raise InputError(f"The tile URL {url!r} is malformed ({error}): correct it.") from None
+    return Tiles("Base map", url, f"Tiles: {host.strip('.')}")
