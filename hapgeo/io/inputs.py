@@ -46,7 +46,6 @@ def read_inputs(
     from hapgeo.io.read.nodes import read_nodes
 
     options = options or ReadOptions()
-    elevation = None if options.elevation_column is None else str(options.elevation_column)
     notes: list[str] = []
     warnings: list[str] = []
 
@@ -55,7 +54,7 @@ def read_inputs(
         return Request(_label(source, role), role, own, notes, warnings)
 
     with _in_bulk():
-        sites, rejected = read_nodes(nodes, request(nodes, "nodes"))
+        sites, rejected, elevation = read_nodes(nodes, request(nodes, "nodes"))
         if demands is not None:
             demands = side.read_demands(demands, sites["node_id"], request(demands, "demands"))
         if gateways is not None:

@@ -150,7 +150,8 @@ def _score(sample: bytes, page: str, letters: str, is_latin: bool) -> float:
             is_likely = len(foreign) <= max(1, 0.75 * len(word))
         else:
             is_likely = len(foreign) > max(1, len(word) / 2)
-        if is_likely and (word[1:] == word[1:].lower() or word.isupper() or not is_latin):
+        cased = word if is_latin else "".join(foreign)
+        if is_likely and (cased[1:] == cased[1:].lower() or cased.isupper()):
             good += count * sum(letter in known for letter in foreign)
     return good / max(total, 1)
 
@@ -169,6 +170,8 @@ def _small_script(sample: bytes) -> str | None:
     shares = {}
     for page, commonest in _SMALL_SCRIPTS.items():
         letters = [c for c in sample.decode(page, "replace").lower() if not c.isascii()]
-        shares[page] = sum(letter in commonest for letter in letters) / max(len(letters), 1)
+        common = sum(letter in commonest for letter in letters)
+        odd = sum(not (c.isalpha() or c in _PUNCTUATION or "ก" <= c <= "๎") for c in letters)
+        shares[page] = (common - 2 * odd) / max(len(letters), 1)
     page = max(shares, key=shares.__getitem__)
     return page if shares[page] > 0.4 else None

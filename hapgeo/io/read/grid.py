@@ -58,33 +58,43 @@ def named_header(rows: list[Row], request: Request) -> int | None:
     for at, row in enumerate(rows):
         if wanted and wanted <= {plain(str(cell)) for cell in row}:
             return at
+    found = None
     for at, row in enumerate(rows):
-        if is_header(cell for cell in row if not _is_value(cell)):
-            return at
-    return None
+        # A title may mention latitude and longitude, and data may say "North" and "East".
+        is_wider = found is None or len(_filled(row)) > len(_filled(rows[found]))
+        if is_wider and is_header(row):
+            if not _is_data(row) or any(_heads(row, below) for below in rows[at + 1 : at + 20]):
+                found = at
+        elif found is not None and any(map(_is_value, row)):
+            break
+    return found
 
 
 def _header_and_start(rows: list[Row], request: Request) -> tuple[Row, int]:
     at = named_header(rows, request)
     if at is not None:
         return rows[at], at + 1
-    # With no name to go by, the header is a row of words just above the first row of figures.
-    for at, row in enumerate(rows):
-        filled = _filled(row)
-        if sum(map(_is_value, filled)) >= 2 or any(map(looks_like_shape, filled)):
-            if at and _heads(rows[at - 1], row):
-                return rows[at - 1], at
-            while at and len(_filled(rows[at - 1])) >= max(2, len(filled) - 2):
-                at -= 1  # data whose coordinates are blank or unreadable
-            return (), at
-    return rows[0], 1
+    # With no name to go by, the header is a row of words above the first row of figures.
+    first = next((at for at, row in enumerate(rows) if _is_data(row)), None)
+    if first is None:
+        return rows[0], 1
+    start = first
+    for at in reversed(range(first)):
+        if _heads(rows[at], rows[first]):
+            return rows[at], at + 1
+        if start == at + 1 and len(rows[at]) >= len(rows[first]):
+            start = at  # data with no position
+    return (), start
+
+
+def _is_data(row: Row) -> bool:
+    return sum(map(_is_value, row)) >= 2 or any(map(looks_like_shape, row))
 
 
 def _heads(above: Row, row: Row) -> bool:
     """Return whether words stand over a row's position, and not just a title in the corner."""
     pairs = [pair for pair in zip(above, row, strict=False) if _filled(pair[:1])]
-    words = [below for cell, below in pairs if not _is_value(cell)]
-    return sum(map(_is_value, words)) >= 2 or any(map(looks_like_shape, words))
+    return _is_data([below for cell, below in pairs if not _is_value(cell)])
 
 
 def _filled(row: Row) -> list[Any]:

@@ -122,10 +122,10 @@ def _unglued(word: str) -> list[str]:
 def is_header(cells: Iterable[object]) -> bool:
     """Return whether a row names a pair of coordinates, a geometry or the ends of a demand."""
     names = [cell for cell in cells if isinstance(cell, str) and cell]
-    axes = {axis.name for name in names if (axis := axis_of(name)) and len(axis.qualifier) < 3}
+    axes = {axis for name in names if (axis := axis_of(name))}
     spellings = set(map(plain, names))
     return (
-        any(x in axes and y in axes for x, y in PARTNERS.items())
+        any((PARTNERS.get(axis.name), axis.qualifier) in axes for axis in axes)
         or not spellings.isdisjoint({"wkt", "geometry", "geom", "thegeom"})
         or all(not spellings.isdisjoint(DEMANDS[end]) for end in ("source", "target"))
     )

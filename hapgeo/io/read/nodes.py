@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -20,8 +21,16 @@ from hapgeo.schema import LAYERS, OPTIONAL_COLUMNS
 _COMPUTED = LAYERS["nodes"].keys() - OPTIONAL_COLUMNS - {"node_id", "name"}
 
 
-def read_nodes(source: Source, request: Request) -> tuple[gpd.GeoDataFrame, pd.DataFrame | None]:
-    """Return ``Inputs.nodes`` and ``Inputs.rejected``."""
+class Sites(NamedTuple):
+    """``Inputs.nodes``, ``Inputs.rejected``, and the name of the column that gave elevations."""
+
+    nodes: gpd.GeoDataFrame
+    rejected: pd.DataFrame | None
+    elevation_header: str | None
+
+
+def read_nodes(source: Source, request: Request) -> Sites:
+    """Read the node file."""
     table = read_table(source, request, point_fitness)
     if _COMPUTED - {"hap_colour"} <= set(table.headers) and "node_id" in table.headers:
         table, request = _without_results(table, request)
@@ -48,18 +57,21 @@ def read_nodes(source: Source, request: Request) -> tuple[gpd.GeoDataFrame, pd.D
         ours["site_weight"] /= np.bincount(rows)[rows]  # the points of a multipoint share it
         if not ours["site_weight"].any():
             raise request.error("every weight is 0", "Give another --weight-column")
-    # A column that already has the name of the one that it fills needs no renamed copy.
-    moved = [at for own, at in sources.items() if at is not None and _is_named(table, at, own)]
+    moved = [at for own, at in sources.items() if at is not None and _is_ours(table, at, own)]
     theirs, changes = columns.user_columns(table, rows, LAYERS["nodes"], moved)
     if changes:
         request.note(f"columns whose names are taken were renamed: {listed(changes)}")
     warn_of_strays(lonlat, ours["node_id"], request)
     points = gpd.points_from_xy(*lonlat.T, crs=4326)
-    return gpd.GeoDataFrame(pd.DataFrame(ours | theirs), geometry=points), rejected
+    nodes = gpd.GeoDataFrame(pd.DataFrame(ours | theirs), geometry=points)
+    height_at = sources.get("site_elevation_m")
+    return Sites(nodes, rejected, None if height_at is None else table.headers[height_at])
 
 
-def _is_named(table: Table, at: int, name: str) -> bool:
-    return table.headers[at].casefold() == name
+def _is_ours(table: Table, at: int, name: str) -> bool:
+    """Return whether a column has the name and type of the one it fills, and so needs no copy."""
+    is_text = pd.api.types.infer_dtype(table.columns[at]) in ("string", "empty")
+    return table.headers[at].casefold() == name and (is_text or name in OPTIONAL_COLUMNS)
 
 
 def _without_results(table: Table, request: Request) -> tuple[Table, Request]:

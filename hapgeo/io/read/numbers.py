@@ -23,7 +23,7 @@ _LONGEST = 64
 
 
 def _spelling(decimal: str, grouping: str) -> re.Pattern[str]:
-    thousands = rf"[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+"
+    thousands = rf"[1-9]\d{{0,2}}([{grouping} '])\d{{3}}(?:\1\d{{3}})*"
     lakhs = rf"[1-9]\d?(?:{grouping}\d\d)+{grouping}\d{{3}}"
     whole = rf"\d*|{thousands}|{lakhs}"
     return re.compile(rf"[+-]?(?={decimal}?\d)(?:{whole})(?:{decimal}\d*)?(?:[eE][+-]?\d+)?")

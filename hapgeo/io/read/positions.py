@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from hapgeo.io.read.table import Table
 
 _GIVE_CRS = "Give the CRS with --src-crs, such as EPSG:32631"
 _NEAR_DEG = 10
+_TOTAL = re.compile("(grand )?total|sum|gesamt|итого|合[計计]|합계", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,8 @@ def locate(table: Table, request: Request) -> Positions:
     flaws = _unreadable(origin, rows[~np.isfinite(xy).all(axis=1)]) | table.flaws
     for row in rows[_placeholders(xy, is_projected)].tolist():
         flaws.setdefault(row, "the position is 0, 0, which stands for unknown")
+    if origin.choice is not None and _ends_in_totals(table, xy):
+        flaws[table.size - 1] = "it holds the columns' totals"
     usable = ~np.isin(rows, list(flaws))
     xy, rows = xy[usable], rows[usable]
     if not len(rows):
@@ -147,6 +151,12 @@ def _placeholders(xy: np.ndarray, is_projected: bool) -> np.ndarray:
     if is_projected and (np.abs(xy[~is_zero]).max(axis=1) < 100_000).any():
         return np.zeros(len(xy), bool)
     return is_zero
+
+
+def _ends_in_totals(table: Table, xy: np.ndarray) -> bool:
+    """Spot a sheet's row of sums, which near the equator can pass for a position."""
+    is_sum = len(xy) > 2 and np.allclose(np.nansum(xy[:-1], axis=0), xy[-1], rtol=1e-4, atol=0)
+    return is_sum and any(_TOTAL.match(str(column.iloc[-1])) for column in table.columns)
 
 
 def _checked_degrees(xy: np.ndarray, origin: Origin, request: Request) -> np.ndarray:
