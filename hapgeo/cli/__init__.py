@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from hapgeo.cli import check, plan, report, scenario, terminal
+from hapgeo.cli import beams, check, compare, plan, report, scenario, sweep, terminal
 from hapgeo.errors import HapgeoError
 
 _INTERRUPTED = 130  # what shells report for Ctrl-C
@@ -44,7 +44,7 @@ def _is_interrupt(error: BaseException | None) -> bool:
 
 @click.group(
     cls=_Commands,
-    commands=[module.command for module in (plan, check, report, scenario)],
+    commands=[module.command for module in (plan, check, report, beams, scenario, sweep, compare)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with:  hapgeo plan sites.geojson --out plan.gpkg",
 )

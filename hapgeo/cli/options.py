@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from hapgeo.errors import ScenarioError
+from hapgeo.report.tiles import DEFAULT_TILES, NAMED_TILES, offered_tiles
 from hapgeo.scenario import RULES, Scenario, parse_value, read_settings
 
 Command = Callable[..., None]
@@ -43,7 +44,10 @@ _READING = {
 overwrite = click.option("--overwrite", is_flag=True, help="Replace outputs that exist.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 _tiles = click.option(
-    "--tiles", metavar="NAME|URL|none", help="Base map: a provider, a {z}/{x}/{y} URL, or none."
+    "--tiles",
+    metavar="NAME|URL",
+    help=f"Base map: {', '.join(NAMED_TILES)}, none, or a URL with {{z}}, {{x}} and {{y}}.  "
+    f"[default: {DEFAULT_TILES}]",
 )
 _page = [
     _tiles,
@@ -133,12 +137,17 @@ def input_files(nodes: Path, keywords: dict[str, Any]) -> list[Path]:
 
 def page(command: Command) -> Command:
     """Add the options of a report. The command receives those given as keywords in ``page``."""
-    return _gathered("page", _page, ("tiles", "columns", "title"), dict)(command)
+    return _gathered("page", _page, ("tiles", "columns", "title"), _page_keywords)(command)
 
 
 def base_map(command: Command) -> Command:
     """Add only ``--tiles``. The command receives it, if given, as a keyword in ``page``."""
-    return _gathered("page", [_tiles], ("tiles",), dict)(command)
+    return _gathered("page", [_tiles], ("tiles",), _page_keywords)(command)
+
+
+def _page_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    offered_tiles(given.get("tiles", DEFAULT_TILES))  # refuses a typo before the work, not after
+    return given
 
 
 def _gathered(

@@ -11,7 +11,7 @@ from hapgeo.errors import OutputError
 from hapgeo.narrative import describe
 
 
-@click.command("plan")
+@click.command("plan", short_help="Plan a network, and write its GeoPackage and report.")
 @click.argument("nodes", type=options.FILE)
 @click.option(
     "--out", "-o", type=options.FILE, metavar="FILE", required=True, help="The GeoPackage to write."

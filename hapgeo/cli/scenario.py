@@ -5,7 +5,7 @@ import click
 from hapgeo.cli import options, terminal
 
 
-@click.command("scenario")
+@click.command("scenario", short_help="Print every setting as commented TOML.")
 @options.as_json
 @options.settings(options.PLAN_KEYS)
 def command(as_json: bool, settings: options.Settings) -> None:

@@ -46,6 +46,11 @@ def say_json(value: Any) -> None:
     click.echo(json.dumps(value, indent=2))
 
 
+def records(table: Any) -> list[dict[str, Any]]:
+    """Return a DataFrame's rows as plain values, with None in the gaps."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
 def say_table(rows: Sequence[Sequence[str]], align: str) -> None:
     """Print rows in columns. ``align`` holds ``<`` (left) or ``>`` (right) for each column."""
     cells = [[printable(cell, sys.stdout) for cell in row] for row in rows]
@@ -55,12 +60,11 @@ def say_table(rows: Sequence[Sequence[str]], align: str) -> None:
         say("  ".join(padded).rstrip())
 
 
-def remark_on(summary: Mapping[str, Any]) -> None:
-    """Print a plan's notes and warnings."""
-    for note in summary["notes"]:
-        remark(f"Note: {note}")
-    for warning in summary["warnings"]:
-        remark(f"Warning: {warning}")
+def remark_on(*summaries: Mapping[str, Any]) -> None:
+    """Print the notes and warnings of some plans, each once."""
+    for key, label in (("notes", "Note"), ("warnings", "Warning")):
+        for sentence in dict.fromkeys(text for summary in summaries for text in summary[key]):
+            remark(f"{label}: {sentence}")
 
 
 def say_written(asked: Path, written: Path, *, aside: bool = False) -> None:

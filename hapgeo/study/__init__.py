@@ -1,0 +1,1 @@
+"""What-if studies: sweeps over settings, comparisons of plans, and the choice of beams."""

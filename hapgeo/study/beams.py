@@ -1,0 +1,163 @@
+"""The beam configurations that a scenario allows, and the footprint of one. No sites are needed."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from hapgeo.design.limits import require_beam
+from hapgeo.errors import InfeasibleError, InputError, OutputError, ScenarioError
+from hapgeo.io.output import write_atomically
+from hapgeo.physics.cost import hap_cost_day
+from hapgeo.physics.energy import energy_kwh_day, max_links, max_ring_size, solar_budget_kwh
+from hapgeo.physics.ground import ground_height_m, power_reach_m, widest_principal_deg
+from hapgeo.physics.ring import Ring, whole_degree_ring, widest_rings
+from hapgeo.scenario import Scenario
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+LARGEST_RING = 360
+"""Rings are listed up to a beam for each degree of azimuth. More would add only metres."""
+
+_FORMATS = {
+    ".geojson": {"driver": "GeoJSON"},
+    ".json": {"driver": "GeoJSON"},
+    ".gpkg": {"driver": "GPKG", "VERSION": "1.3"},
+}
+
+
+def configurations(
+    scenario: Scenario | None = None,
+    *,
+    links: int = 0,
+    whole_degrees: bool = False,
+    latitude: float | None = None,
+) -> pd.DataFrame:
+    """Return, for each m that power and energy allow, the payload that reaches furthest.
+
+    Args:
+        scenario: The settings; the defaults if None.
+        links: How many links the HAP carries as well. They count in its energy and cost.
+        whole_degrees: Take the paper's widths: the widest whole α, then the widest whole β.
+        latitude: Where the HAP flies, which matters if the scenario has solar panels.
+
+    Returns:
+        The fields of ``physics.Ring``, ``energy_kwh_day``, ``cost_day`` and ``max_links``.
+
+    Raises:
+        InfeasibleError: No HAP can work; the message names the limit that binds.
+    """
+    scenario = scenario or Scenario()
+    require_beam(scenario)
+    budget_kwh = _budget_kwh(scenario, latitude)
+    if (least_kwh := energy_kwh_day(1, links, scenario)) > budget_kwh + 1e-9:
+        key = "solar_kwh" if scenario.panel_area_m2 is None else "panel_area_m2"
+        enough = least_kwh / budget_kwh * getattr(scenario, key)
+        raise InfeasibleError(
+            f"A HAP with one beam and {links} links needs {least_kwh:.1f} kWh a day and has "
+            f"{budget_kwh:.1f}. Raise {key} to {math.ceil(enough * 10) / 10:g}."
+        )
+    largest = max_ring_size(links, scenario.replace(solar_kwh=min(budget_kwh, 1e6)))
+    sizes = list(range(min(max(largest, 0), LARGEST_RING) + 1))
+    rings = _whole_degree_rings(sizes, scenario) if whole_degrees else widest_rings(sizes, scenario)
+
+    table = pd.DataFrame(map(dataclasses.asdict, rings))
+    table = table[["m", "alpha_deg", "beta_deg", "tilt_deg", "radius_m"]]
+    beams = table["m"].to_numpy() + 1
+    return table.astype({"beta_deg": float, "tilt_deg": float}).assign(
+        energy_kwh_day=energy_kwh_day(beams, links, scenario),
+        cost_day=hap_cost_day(beams + links, scenario),
+        max_links=max_links(beams, budget_kwh, scenario),
+    )
+
+
+def footprint(
+    m: int,
+    longitude: float,
+    latitude: float,
+    scenario: Scenario | None = None,
+    *,
+    whole_degrees: bool = False,
+) -> gpd.GeoDataFrame:
+    """Return the polygons, in EPSG:4326, of one of the ``configurations`` at a position.
+
+    The first row is the ``coverage``, where a site can really be served. Each beam follows.
+    """
+    import geopandas as gpd
+    from pyproj import CRS
+
+    from hapgeo.geo.footprint import beam_shapes, coverage_shape, on_globe
+    from hapgeo.geo.projection import stored
+
+    scenario = scenario or Scenario()
+    if not -180 <= longitude <= 180:
+        raise InputError(f"A longitude lies from -180 to 180, not at {longitude:g}.")
+    table = configurations(scenario, whole_degrees=whole_degrees, latitude=latitude)
+    ring = with_ring_size(table, m).iloc[0]
+    width = np.array([ring["alpha_deg"], *[ring["beta_deg"]] * m])
+    tilt = np.array([0.0, *[ring["tilt_deg"]] * m])
+    azimuth = np.array([0.0, *np.linspace(0, 360, m, endpoint=False)])
+
+    height_m = ground_height_m(scenario)
+    beams = beam_shapes(width, tilt, azimuth, height_m)
+    reach_m = power_reach_m(width, tilt > 0, height_m, scenario)
+    shapes = np.array([coverage_shape(beams, reach_m, scenario.drift_m), *beams])
+    shapes = on_globe(shapes, np.tile([longitude, latitude], (len(shapes), 1)))
+    columns = {
+        "kind": ["coverage", "principal", *["supplementary"] * m],
+        "width_deg": [np.nan, *width],
+        "tilt_deg": [np.nan, *tilt],
+        "azimuth_deg": [np.nan, *azimuth],
+    }
+    return gpd.GeoDataFrame(columns, geometry=stored(shapes, CRS.from_epsg(4326)))
+
+
+def with_ring_size(table: pd.DataFrame, m: int) -> pd.DataFrame:
+    """Return the one row of ``configurations`` with this m, or say which there are."""
+    if m not in (sizes := table["m"].tolist()):
+        rings = f", or {sizes[1]} to {sizes[-1]}" if len(sizes) > 1 else ""
+        raise InfeasibleError(
+            f"The scenario allows no ring of {m} beams that reaches beyond a single beam. "
+            f"Choose m = 0{rings}."
+        )
+    return table[table["m"] == m]
+
+
+def write_footprint(shapes: gpd.GeoDataFrame, path: Path, *, overwrite: bool = False) -> Path:
+    """Write a footprint as GeoJSON or as a GeoPackage, by the ending of its name."""
+    if (creation := _FORMATS.get(path.suffix.lower())) is None:
+        raise OutputError(f"Cannot tell what format {path} should be: end it in .geojson or .gpkg.")
+    return write_atomically(
+        path, lambda draft: shapes.to_file(draft, **creation), overwrite=overwrite
+    )
+
+
+def _budget_kwh(scenario: Scenario, latitude: float | None) -> float:
+    if latitude is None and scenario.panel_area_m2 is not None:
+        raise ScenarioError("What solar panels yield depends on the latitude: give it with --lat.")
+    if latitude is not None and not -90 <= latitude <= 90:
+        raise InputError(f"A latitude lies from -90 to 90, not at {latitude:g}.")
+    budget_kwh = solar_budget_kwh(latitude, scenario)
+    if budget_kwh < 1e-9:
+        raise InfeasibleError(
+            f"At latitude {latitude:g}° the sun does not rise in midwinter, so no panel can keep a "
+            "HAP aloft all year. Set solar_kwh in place of the panels to plan for another season."
+        )
+    return budget_kwh
+
+
+def _whole_degree_rings(sizes: list[int], scenario: Scenario) -> list[Ring]:
+    widest_deg = widest_principal_deg(scenario)
+    if widest_deg < 1:
+        raise InfeasibleError(
+            f"The widest beam with enough power is {widest_deg:.2f}°, less than a whole degree. "
+            "Leave out --whole-degrees, or raise aperture_radius_m."
+        )
+    rings = (whole_degree_ring(math.floor(widest_deg), m, scenario) for m in sizes)
+    return [ring for ring in rings if ring]

@@ -1,0 +1,66 @@
+"""Runs on a Dask cluster. Inputs and plans travel through the scheduler, not a shared disk."""
+
+import pickle
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from hapgeo.errors import HapgeoError
+from hapgeo.inputs import Inputs
+from hapgeo.progress import Progress
+from hapgeo.study.runs import Outcome, Run, execute
+
+_CONNECT_SECONDS = 10
+
+
+def connect(address: str) -> Any:
+    """Return a client of the scheduler at an address."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise HapgeoError(
+            "--scheduler needs Dask: install hapgeo with its `dask` extra, as in "
+            'pip install ".[dask]".'
+        ) from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise HapgeoError(
+            f"Cannot reach a Dask scheduler at {address!r} ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints."
+        ) from None
+
+
+def run_on_cluster(
+    client: Any, inputs: Inputs, runs: Sequence[Run], progress: Progress
+) -> Generator[tuple[Run, Outcome], None, None]:
+    """Yield each run as it finishes. The scheduler hands a dead worker's runs to the others."""
+    from concurrent.futures import CancelledError
+
+    from distributed import as_completed
+
+    if not any(client.nthreads()):
+        progress("Waiting for a Dask worker to join the scheduler", 0, 0)
+        client.wait_for_workers(1)
+    # As a task, unlike scattered data, the inputs can be made again when their worker dies.
+    shared = client.submit(pickle.loads, pickle.dumps(inputs), pure=False)
+    # Pickled, a run is safe from Dask's habit of taking dataclasses apart in search of tasks.
+    pending = {client.submit(_execute, shared, pickle.dumps(run), pure=False): run for run in runs}
+    for future in as_completed(pending, loop=client.loop):
+        run = pending.pop(future)
+        try:
+            outcome = future.result()
+        except CancelledError:
+            raise HapgeoError(
+                "The Dask scheduler stopped or cancelled the sweep. Finished runs are kept: "
+                "run the same command again to resume."
+            ) from None
+        except Exception as error:  # such as workers that die again and again, or lack hapgeo
+            outcome = Outcome.of_failure(error)
+        future.release()
+        yield run, outcome
+
+
+def _execute(inputs: Inputs, run: bytes) -> Outcome:
+    return execute(inputs, pickle.loads(run))

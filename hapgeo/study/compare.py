@@ -1,0 +1,196 @@
+"""What changed from one plan to another."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hapgeo.geo.geodesy import cartesian, lonlat
+from hapgeo.narrative import counted, figure, percent
+from hapgeo.report.tiles import DEFAULT_TILES
+from hapgeo.result import Plan
+from hapgeo.study.runs import value_text
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+_SAME_PLACE_M = 1.0
+
+_FIGURES = {
+    "cost_day": "Cost per day",
+    "haps": "HAPs",
+    "relays": "Relays among them",
+    "beams": "Beams",
+    "links": "Links",
+    "networks": "Networks",
+    "nodes": "Sites",
+    "served": "Sites served",
+}
+_CONSTRAINTS = {
+    "demands": "Demands given",
+    "gateways": "Gateways",
+    "no_fly": "No-fly zones",
+    "existing": "HAPs already flying",
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """Two plans side by side. Every pair is (in ``a``, in ``b``). ``str()`` says it in words.
+
+    Attributes:
+        a: The plan before.
+        b: The plan after.
+        names: What to call the two.
+        settings: The scenario keys that differ.
+        figures: ``cost_day``, ``haps``, ``relays``, ``beams``, ``links``, ``networks``, ``nodes``
+            and ``served``; and the number of ``demands``, ``gateways``, ``no_fly`` zones and
+            ``existing`` HAPs, where either plan has any.
+        gained: Ids, in ``b``, of the sites that only ``b`` serves.
+        lost: Ids, in ``a``, of the sites that only ``a`` serves.
+        haps_kept: How many HAPs of ``b`` stand where ``a`` has one.
+    """
+
+    a: Plan = field(repr=False)
+    b: Plan = field(repr=False)
+    names: tuple[str, str]
+    settings: dict[str, tuple[Any, Any]]
+    figures: dict[str, tuple[float, float]]
+    gained: list[str] = field(repr=False)
+    lost: list[str] = field(repr=False)
+    haps_kept: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return everything but the two plans, ready for JSON."""
+        return {key: value for key, value in vars(self).items() if not isinstance(value, Plan)}
+
+    def write_page(
+        self, path: str | os.PathLike[str], *, tiles: str = DEFAULT_TILES, overwrite: bool = False
+    ) -> Path:
+        """Write one offline page with the changes and both plans on one map. Return its path.
+
+        ``tiles`` is as for ``write_report``.
+        """
+        from hapgeo.report.comparison import write_comparison
+
+        rows = [row[:3] for row in table_rows(self)]
+        rows.append(
+            ("Sites that only this plan serves", f"{len(self.lost):,}", f"{len(self.gained):,}")
+        )
+        return write_comparison(
+            self.a, self.b, rows, path, names=self.names, tiles=tiles, overwrite=overwrite
+        )
+
+    def __str__(self) -> str:
+        changes = [f"{name}: {a} to {b}" for name, a, b, _ in table_rows(self) if a != b]
+        return "\n".join([*changes, *sentences(self)])
+
+
+def compare(a: Plan | str | os.PathLike[str], b: Plan | str | os.PathLike[str]) -> Comparison:
+    """Return what changed from one plan, or GeoPackage, to another.
+
+    Raises:
+        InputError: A file is not a plan.
+    """
+    from hapgeo.io.geopackage import read_plan
+
+    before, after = (plan if isinstance(plan, Plan) else read_plan(plan) for plan in (a, b))
+    old, new = before.scenario.to_dict(), after.scenario.to_dict()
+    figures = {key: (before.summary[key], after.summary[key]) for key in _FIGURES}
+    for layer in _CONSTRAINTS:
+        if layer in before.layers or layer in after.layers:
+            figures[layer] = (len(before.layers.get(layer, ())), len(after.layers.get(layer, ())))
+    lost, gained = _served_by_one(before.nodes, after.nodes)
+    return Comparison(
+        a=before,
+        b=after,
+        names=_names(a, b),
+        settings={key: (old[key], new[key]) for key in old if old[key] != new[key]},
+        figures=figures,
+        gained=gained,
+        lost=lost,
+        haps_kept=int(_is_at(after.haps, before.haps).sum()),
+    )
+
+
+def table_rows(comparison: Comparison) -> list[tuple[str, str, str, str]]:
+    """Return (label, before, after, change) as text: the settings that differ, then the figures."""
+    rows = [(key, value_text(a), value_text(b), "") for key, (a, b) in comparison.settings.items()]
+    labels = _FIGURES | _CONSTRAINTS
+    rows += [
+        (labels[key], figure(a), figure(b), _change(a, b))
+        for key, (a, b) in comparison.figures.items()
+    ]
+    return rows
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    """Return what the table cannot show: which sites and stations the plans share."""
+    said = [] if comparison.settings else ["The settings are the same."]
+    for name, plan, ids in zip(
+        comparison.names,
+        (comparison.a, comparison.b),
+        (comparison.lost, comparison.gained),
+        strict=True,
+    ):
+        if ids:
+            said.append(f"Only {name} serves {counted(len(ids), 'site')}: {_some(plan, ids)}.")
+    if not comparison.lost and not comparison.gained:
+        said.append("Both plans serve the same sites.")
+    said.append(f"They have {counted(comparison.haps_kept, 'HAP station')} in common.")
+    return said
+
+
+def _some(plan: Plan, ids: list[str], limit: int = 5) -> str:
+    names = plan.nodes.set_index("node_id")["name"].loc[ids[:limit]]
+    listed = [
+        f"{name} ({id_})" if isinstance(name, str) else str(id_) for id_, name in names.items()
+    ]
+    return ", ".join(listed) + (f" and {len(ids) - limit:,} more" if len(ids) > limit else "")
+
+
+def _change(before: float, after: float) -> str:
+    if before == after:
+        return ""
+    sign, step = "+" if after > before else "-", abs(after - before)
+    return sign + figure(step) + (f" ({sign}{percent(step / before)})" if before else "")
+
+
+def _names(a: Any, b: Any) -> tuple[str, str]:
+    """Name files as briefly as still tells them apart."""
+    paths = Path("A" if isinstance(a, Plan) else a), Path("B" if isinstance(b, Plan) else b)
+    if paths[0].name == paths[1].name:
+        return str(paths[0]), str(paths[1])
+    return paths[0].name, paths[1].name
+
+
+def _served_by_one(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> tuple[list[str], list[str]]:
+    """Return the ids of the sites that only ``a`` serves, and of those that only ``b`` does.
+
+    Sites are matched by id if the ids name the same places in both plans. Otherwise, as when ids
+    are row numbers and a row was removed, they are matched by position.
+    """
+    shared = a["node_id"][a["node_id"].isin(b["node_id"])]
+    here, there = (_xyz(nodes.set_index("node_id").loc[shared]) for nodes in (a, b))
+    by_id = len(shared) > 0 and np.linalg.norm(here - there, axis=1).max() <= _SAME_PLACE_M
+
+    def only(mine: gpd.GeoDataFrame, theirs: gpd.GeoDataFrame) -> list[str]:
+        both = mine["node_id"].isin(theirs["node_id"]) if by_id else _is_at(mine, theirs)
+        return mine["node_id"][~both].tolist()
+
+    a, b = a[a["hap_id"].notna()], b[b["hap_id"].notna()]
+    return only(a, b), only(b, a)
+
+
+def _is_at(points: gpd.GeoDataFrame, others: gpd.GeoDataFrame) -> np.ndarray:
+    """Tell which points have one of the others in the same place."""
+    return KDTree(_xyz(others)).query(_xyz(points))[0] <= _SAME_PLACE_M
+
+
+def _xyz(points: gpd.GeoDataFrame) -> np.ndarray:
+    return cartesian(lonlat(points))

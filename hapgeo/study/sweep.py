@@ -1,0 +1,158 @@
+"""Plan every combination of some settings."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from hapgeo.errors import HapgeoError, ScenarioError
+from hapgeo.inputs import Inputs
+from hapgeo.progress import Progress, silent
+from hapgeo.scenario import Scenario
+from hapgeo.study import cluster
+from hapgeo.study.folder import PAGE, TABLE, Folder, Record, write_bytes
+from hapgeo.study.local import run_locally
+from hapgeo.study.runs import Outcome, Run, combinations, inputs_digest, make_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hapgeo.result import Plan
+
+    Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_SIDE_FILES = ("demands", "gateways", "no_fly", "existing")
+
+
+def sweep(
+    nodes: Source,
+    vary: Mapping[str, Iterable[Any]],
+    out: str | os.PathLike[str],
+    scenario: Scenario | None = None,
+    *,
+    demands: Source | None = None,
+    gateways: Source | None = None,
+    no_fly: Source | None = None,
+    existing: Source | Plan | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    layer: str | None = None,
+    src_crs: str | int | None = None,
+    encoding: str | None = None,
+    x_column: str | int | None = None,
+    y_column: str | int | None = None,
+    id_column: str | int | None = None,
+    name_column: str | int | None = None,
+    weight_column: str | int | None = None,
+    elevation_column: str | int | None = None,
+    strict: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Plan every combination of some scenario keys, and return a row for each.
+
+    The folder gets each plan, ``results.csv`` and ``study.html``. Called again, a sweep reuses
+    every finished run whose input, settings and hapgeo version are unchanged, and moves plans that
+    no longer belong to ``superseded/``. Keywords not listed here are those of ``plan``.
+
+    Args:
+        nodes: A file or GeoDataFrame of ground sites.
+        vary: The values to try, by scenario key.
+        out: The folder to write to, made if need be.
+        scenario: The settings that do not vary; the defaults if None.
+        jobs: How many runs to plan at once on this machine; one per core if None.
+        scheduler: The address of a Dask scheduler to plan on instead.
+        overwrite: Replace files that have the names of the sweep's own but are not from a sweep.
+
+    Returns:
+        The varied keys, ``status``, ``plan`` (a file name) and the keys of the plan's summary.
+        ``status`` is ``ok``, ``infeasible: <reason>``, or ``error: <reason>`` for a fault, which
+        the next call tries again. ``attrs`` holds the ``files`` written and the runs ``reused``.
+
+    Raises:
+        HapgeoError: A key, a value, the input, the folder or the scheduler cannot be used.
+    """
+    keywords = dict(locals())
+    progress = progress or silent
+    grid = combinations(vary)
+    _check_jobs(jobs, scheduler)
+    folder = Folder(Path(out), overwrite=overwrite, inputs=_input_files(keywords))
+
+    progress("Reading the sites", 0, 0)
+    inputs = _read(keywords)
+    entries = _entries(grid, scenario or Scenario(), inputs_digest(inputs))
+    runs = [entry for entry in entries if isinstance(entry, Run)]
+
+    with nullcontext() if scheduler is None else cluster.connect(scheduler) as client:
+        records = folder.resume(runs)
+        reused = len(records)
+        if missing := [run for run in runs if run.digest not in records]:
+            if client is None:
+                outcomes = run_locally(inputs, missing, jobs, progress)
+            else:
+                outcomes = cluster.run_on_cluster(client, inputs, missing, progress)
+            with closing(outcomes):
+                progress("Planning the runs", reused, len(runs))
+                for run, outcome in outcomes:
+                    records[run.digest] = folder.store(run, outcome)
+                    progress("Planning the runs", len(records), len(runs))
+
+    progress("Drawing the charts", 0, 0)
+    ends = [records[entry.digest] if isinstance(entry, Run) else entry for entry in entries]
+    results = _publish(grid, ends, folder.path)
+    results.attrs["reused"] = reused
+    return results
+
+
+def _check_jobs(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is not None and scheduler is not None:
+        raise HapgeoError("--jobs counts local cores, which --scheduler does not use: drop one.")
+    if jobs is not None and jobs < 1:
+        raise HapgeoError(f"--jobs must be at least 1, not {jobs}. Leave it out to use every core.")
+
+
+def _input_files(keywords: Mapping[str, Any]) -> list[Path]:
+    from hapgeo.io.inputs import source_files
+
+    sources = [keywords[name] for name in ("nodes", *_SIDE_FILES)]
+    return [
+        f for path in sources if isinstance(path, str | os.PathLike) for f in source_files(path)
+    ]
+
+
+def _read(keywords: Mapping[str, Any]) -> Inputs:
+    from hapgeo.io.inputs import ReadOptions, read_inputs
+
+    options = ReadOptions(**{f.name: keywords[f.name] for f in dataclasses.fields(ReadOptions)})
+    return read_inputs(keywords["nodes"], options, **{name: keywords[name] for name in _SIDE_FILES})
+
+
+def _entries(grid: list[dict[str, Any]], base: Scenario, inputs_key: str) -> list[Run | Record]:
+    """Return each combination's run, or its verdict where its settings rule each other out."""
+    entries: list[Run | Record] = []
+    for combination in grid:
+        try:
+            entries.append(make_run(combination, base, inputs_key))
+        except ScenarioError as error:
+            entries.append(Record(Outcome.of_failure(error).status, {}))
+    return entries
+
+
+def _publish(grid: list[dict[str, Any]], records: list[Record], folder: Path) -> pd.DataFrame:
+    from hapgeo.report.study import write_study
+    from hapgeo.study.table import as_csv, results_frame
+
+    varied = list(grid[0])
+    rows = [
+        record.summary | combination | {"status": record.status, "plan": record.plan}
+        for combination, record in zip(grid, records, strict=True)
+    ]
+    results = results_frame(rows, varied)
+    table = write_bytes(folder / TABLE, as_csv(results), overwrite=True)
+    page = write_study(results, varied, folder / PAGE)
+    results.attrs["files"] = {TABLE: str(table), PAGE: str(page)}
+    return results

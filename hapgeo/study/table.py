@@ -1,0 +1,52 @@
+"""A sweep's results, as a DataFrame and as a CSV file that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+# Scripts can count on these columns even when no run gave a plan.
+_ALWAYS = (
+    "nodes", "served", "rejected", "haps", "relays", "links", "lightpaths", "networks", "cost_day",
+    "haps_lower_bound", "cost_lower_bound", "alpha_deg", "m", "beta_deg", "radius_m",
+)  # fmt: skip
+_LAST = ("format_version", "hapgeo_version", "notes", "warnings", "scenario")
+
+# A spreadsheet set to another list separator also starts a cell after one of these characters.
+_FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@])""")
+
+
+def results_frame(rows: Sequence[dict[str, Any]], varied: Sequence[str]) -> pd.DataFrame:
+    """Return a row per run: the varied keys, ``status``, ``plan``, then the summary's keys."""
+    found = [key for row in rows for key in row if key not in _LAST]
+    names = dict.fromkeys([*varied, "status", "plan", *_ALWAYS, *found, *_LAST])
+    return pd.DataFrame({name: _column([row.get(name) for row in rows]) for name in names})
+
+
+def _column(values: list[Any]) -> pd.Series:
+    """Keep counts whole where failed runs leave gaps."""
+    kinds = {type(value) for value in values}
+    if kinds == {type(None)}:
+        return pd.Series(values, dtype=float)
+    return pd.Series(values, dtype="Int64" if kinds == {int, type(None)} else None)
+
+
+def as_csv(results: pd.DataFrame) -> bytes:
+    """Return the table in UTF-8. Lists and the scenario are JSON, and no text is a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(results.columns)
+    writer.writerows(map(_cell, row) for row in results.itertuples(index=False))
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        value = json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str):
+        return _FORMULA.sub(r"\1'", value)
+    return "" if pd.isna(value) else value
