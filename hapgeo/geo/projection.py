@@ -22,9 +22,16 @@ class LocalPlane:
 
     def __init__(self, points: np.ndarray, margin_m: float = 0.0) -> None:
         longitude, latitude = middle(points).round(3)
-        self._projection = Proj(proj="stere", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+        # The double projection: the plain one's scale dips below 1 on an ellipsoid.
+        self._projection = Proj(
+            proj="sterea", lon_0=longitude, lat_0=np.clip(latitude, -89.99, 89.99), ellps="WGS84"
+        )
         radius_m = np.hypot(*self.project(points).T).max() + margin_m
-        self.stretch = float(1 + (radius_m / 12_600_000) ** 2 + radius_m * 1.2e-9)
+        self.stretch = float(1 + (radius_m / 12_600_000) ** 2)
+
+    def least_scale(self, xy: np.ndarray, length_m: np.ndarray) -> np.ndarray:
+        """Return a floor on the mean scale along any line of some length that starts at a point."""
+        return 1 + (np.maximum(np.hypot(*xy.T) - length_m / 2, 0) / 12_830_000) ** 2
 
     def project(self, points: np.ndarray) -> np.ndarray:
         """Return (x, y) rows for (longitude, latitude) rows."""

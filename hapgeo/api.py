@@ -1,0 +1,98 @@
+"""The chain from files to a verified plan."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from hapgeo.design.planner import design
+from hapgeo.errors import CheckError
+from hapgeo.inputs import Inputs
+from hapgeo.progress import Progress, silent
+from hapgeo.result import Plan
+from hapgeo.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def plan(
+    nodes: str | os.PathLike[str] | pd.DataFrame,
+    scenario: Scenario | None = None,
+    *,
+    demands: str | os.PathLike[str] | pd.DataFrame | None = None,
+    gateways: str | os.PathLike[str] | pd.DataFrame | None = None,
+    no_fly: str | os.PathLike[str] | pd.DataFrame | None = None,
+    existing: str | os.PathLike[str] | pd.DataFrame | Plan | None = None,
+    layer: str | None = None,
+    src_crs: str | int | None = None,
+    encoding: str | None = None,
+    x_column: str | int | None = None,
+    y_column: str | int | None = None,
+    id_column: str | int | None = None,
+    name_column: str | int | None = None,
+    weight_column: str | int | None = None,
+    elevation_column: str | int | None = None,
+    strict: bool = False,
+    progress: Progress | None = None,
+) -> Plan:
+    """Return the cheapest network found that serves the nodes. It has passed ``check``.
+
+    Args:
+        nodes: A file or GeoDataFrame of ground sites.
+        scenario: The settings; the defaults if None.
+        demands: A table of ``source``, ``target`` and ``gbps``, in place of the assumed traffic.
+        gateways: Points that every site's traffic flows to and from.
+        no_fly: Polygons that no HAP may stay in.
+        existing: An earlier plan, or points, whose HAPs stay where they are.
+        layer: The layer or sheet that holds the nodes.
+        src_crs: The CRS of the nodes, where the file has none or a wrong one.
+        encoding: The text encoding of the node file.
+        x_column: The longitude or easting column, by name or by number from 1.
+        y_column: The latitude or northing column.
+        id_column: The column of unique ids.
+        name_column: The column of names.
+        weight_column: What ``coverage`` and ``budget`` count in place of sites.
+        elevation_column: Each site's height above sea level, in metres.
+        strict: Fail on an unusable row instead of listing it in ``Plan.rejected``.
+        progress: Called with a step's description, the parts done, and the parts in all (or 0).
+
+    Raises:
+        HapgeoError: The input cannot be used, or no network meets the scenario.
+    """
+    from hapgeo.io.inputs import ReadOptions, read_inputs
+
+    progress = progress or silent
+    progress("Reading the sites", 0, 0)
+    options = ReadOptions(
+        layer=layer,
+        src_crs=src_crs,
+        encoding=encoding,
+        x_column=x_column,
+        y_column=y_column,
+        id_column=id_column,
+        name_column=name_column,
+        weight_column=weight_column,
+        elevation_column=elevation_column,
+        strict=strict,
+    )
+    inputs = read_inputs(
+        nodes, options, demands=demands, gateways=gateways, no_fly=no_fly, existing=existing
+    )
+    return plan_inputs(inputs, scenario or Scenario(), progress)
+
+
+def plan_inputs(
+    inputs: Inputs, scenario: Scenario, progress: Progress = silent, threads: int | None = None
+) -> Plan:
+    """Design and verify a plan for inputs already read, on so many threads (default: all cores)."""
+    from hapgeo.verify import check
+
+    result = design(inputs, scenario, progress, threads)
+    progress("Checking the plan", 0, 0)
+    if violations := check(result):
+        raise CheckError(
+            f"The plan failed its own check ({len(violations)} violations; first: "
+            f"{violations[0]}). This is a fault in hapgeo: try another seed, and please report it."
+        )
+    return result

@@ -1,0 +1,1 @@
+"""True lower bounds on the HAP count and the cost."""

@@ -1,0 +1,100 @@
+"""The summary of a plan: its headline figures, and what its reader should be told."""
+
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from hapgeo.inputs import Inputs
+from hapgeo.physics.energy import solar_budget_kwh
+from hapgeo.design.parts import Design
+from hapgeo.scenario import Scenario
+from hapgeo.schema import CARRIED, FORMAT_VERSION, SERVED
+
+
+def summary_of(
+    inputs: Inputs,
+    scenario: Scenario,
+    design: Design,
+    layers: dict[str, pd.DataFrame],
+    bounds: tuple[int, float],
+    full_cost: float | None,
+) -> dict[str, Any]:
+    """Return the summary, in plain JSON values.
+
+    ``bounds`` are on the HAP count and the cost; ``full_cost`` is that of serving every site.
+    """
+    nodes, haps = layers["nodes"], layers["haps"]
+    served, widest = nodes["status"] == SERVED, haps.loc[haps["radius_m"].idxmax()]
+    weight = nodes["site_weight"] if "site_weight" in nodes else pd.Series(1.0, nodes.index)
+    traffic = [name for name in ("demands", "gateways") if name in layers]
+    return {
+        "format_version": FORMAT_VERSION,
+        "nodes": len(nodes),
+        "served": int(served.sum()),
+        "rejected": 0 if inputs.rejected is None else len(inputs.rejected),
+        "haps": len(haps),
+        "relays": int((haps["role"] == "relay").sum()),
+        "beams": len(layers["beams"]),
+        "links": len(layers["links"]),
+        "lightpaths": len(design.traffic.lightpaths.gbps),
+        "networks": int(haps["network"].max()),
+        "cost_day": design.cost,
+        "haps_lower_bound": bounds[0],
+        "cost_lower_bound": bounds[1],
+        "gap": design.cost / bounds[1] - 1 if bounds[1] > 0 else None,
+        "alpha_deg": float(widest["alpha_deg"]),
+        "m": int(widest["m"]),
+        "beta_deg": float(widest["beta_deg"]) if widest["m"] else None,
+        "radius_m": float(widest["radius_m"]),
+        "method": scenario.method,
+        "fleet": scenario.fleet,
+        "traffic": "+".join(traffic) or "assumed",
+        "traffic_gbps": float(design.traffic.lightpaths.gbps.sum()),
+        "solar_budget_kwh": solar_budget_kwh(design.mesh.stations[:, 1], scenario),
+        "served_share": float(weight[served].sum() / weight.sum()),
+        "weighted": "site_weight" in nodes,
+        "haps_added": None if inputs.existing is None else len(haps) - len(inputs.existing),
+        "full_coverage_cost_day": full_cost,
+        "notes": [*inputs.notes, *_idle_settings(scenario, layers)],
+        "warnings": [*inputs.warnings, *_warnings(layers)],
+        "hapgeo_version": version("hapgeo"),
+        "scenario": scenario.to_dict(),
+    }
+
+
+def _idle_settings(scenario: Scenario, layers: dict[str, pd.DataFrame]) -> list[str]:
+    """Name each setting that was changed but that another one overrides."""
+    overridden = {}
+    if scenario.method == "paper":
+        overridden |= dict.fromkeys(["effort"], "the paper's method does not search")
+    if scenario.panel_area_m2 is not None:
+        overridden["solar_kwh"] = "the panels set the solar budget"
+    if "demands" in layers or "gateways" in layers:
+        overridden["reach_km"] = "the traffic is given, not assumed"
+    if "demands" in layers and "gateways" not in layers:
+        overridden["node_gbps"] = "the demands give the traffic"
+    located = [layers[name] for name in ("nodes", "gateways") if name in layers]
+    if all("site_elevation_m" in layer for layer in located):
+        overridden["ground_elevation_m"] = "each site has its own elevation"
+    return [
+        f"{key} has no effect here: {reason}."
+        for key, reason in overridden.items()
+        if getattr(scenario, key) != getattr(Scenario, key)
+    ]
+
+
+def _warnings(layers: dict[str, pd.DataFrame]) -> list[str]:
+    found, haps = [], layers["haps"]
+    for status, count in layers["nodes"]["status"].value_counts().items():
+        if status != SERVED and "beyond" not in status:
+            found.append(f"{_some(count, 'site')} cannot be served: {status.partition(': ')[2]}.")
+    if "demands" in layers and (count := (layers["demands"]["status"] != CARRIED).sum()):
+        found.append(f"{_some(count, 'demand')} cannot be carried; the demands layer says why.")
+    if count := ((haps["beams"] == 0) & (haps["links"] == 0)).sum():
+        found.append(f"The plan has no use for {_some(count, 'existing HAP')}, kept and paid for.")
+    return found
+
+
+def _some(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

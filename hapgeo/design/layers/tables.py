@@ -1,0 +1,186 @@
+"""Every layer of a plan, from a design and the inputs that it was made for."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from hapgeo.design.airspace import surroundings
+from hapgeo.design.layers.beams import beam_table, colours, footprints, site_table
+from hapgeo.design.layers.losses import Cut, cuts
+from hapgeo.design.layers.routes import backup_table, lightpath_table
+from hapgeo.design.parts import Design, Mesh
+from hapgeo.design.problem import Problem
+from hapgeo.design.traffic import hap_of_nodes
+from hapgeo.geo.geodesy import components, distance_m, lonlat
+from hapgeo.geo.projection import storage_crs, stored
+from hapgeo.inputs import Inputs
+from hapgeo.physics.cost import hap_cost_day
+from hapgeo.physics.energy import energy_kwh_day
+from hapgeo.physics.link import link_ber
+from hapgeo.scenario import Scenario
+from hapgeo.schema import CARRIED, LAYERS, SERVED
+
+_ZONE_SURROUNDINGS_M = 1_000_000.0
+
+
+def plan_layers(inputs: Inputs, problem: Problem, design: Design) -> dict[str, pd.DataFrame]:
+    """Return the plan's layers by name, in the schema's order and types."""
+    layout, mesh, scenario = design.layout, design.mesh, problem.scenario
+    node_points, is_node = lonlat(inputs.nodes), layout.sites.node >= 0
+    points = node_points[layout.sites.node]
+    if inputs.gateways is not None:
+        points[~is_node] = lonlat(inputs.gateways)[layout.sites.gateway[~is_node]]
+    beams, colour = beam_table(layout), colours(layout)
+    sites = site_table(layout, points, beams, scenario)
+    node_hap = hap_of_nodes(problem, layout)
+    node_count = np.bincount(node_hap[node_hap >= 0], minlength=len(mesh.stations))
+    link_cut, hap_cut = cuts(design, node_count)
+    haps = _haps(design, node_count, hap_cut, scenario)
+    links = _links(mesh, link_cut, scenario)
+    height_m = scenario.altitude_m - haps["ground_m"].to_numpy()
+    beam_shapes, coverage_shapes = footprints(layout, beams, height_m, scenario)
+    ber = links["ber"].to_numpy()
+
+    served = sites[is_node[sites.index]]
+    tables = {
+        "nodes": _nodes(inputs, problem, served.set_index(layout.sites.node[served.index])),
+        "haps": haps,
+        "beams": beams,
+        "coverage": pd.DataFrame({"hap_id": colour.index}),
+        "links": links,
+        "lightpaths": lightpath_table(design, ber, scenario.max_ber),
+    }
+    shapes = {
+        "nodes": shapely.points(node_points),
+        "haps": shapely.points(mesh.stations),
+        "beams": beam_shapes,
+        "coverage": coverage_shapes,
+        "links": shapely.linestrings(mesh.stations[mesh.links]),
+    }
+    for name in ("nodes", "haps", "beams", "coverage"):
+        tables[name]["hap_colour"] = tables[name]["hap_id"].map(colour)
+    if scenario.survive != "none":
+        tables["backups"] = backup_table(mesh, ber, scenario.max_ber)
+    if inputs.demands is not None:
+        status = _demand_status(problem, node_hap, haps["network"].to_numpy())
+        tables["demands"] = inputs.demands.assign(status=status)
+    if inputs.gateways is not None:
+        tables |= _gateway_tables(inputs.gateways, design, sites[~is_node[sites.index]])
+        shapes["gateways"] = inputs.gateways.geometry.to_numpy()
+    if inputs.existing is not None:
+        tables["existing"] = pd.DataFrame({"hap_id": np.arange(layout.fixed) + 1})
+        shapes["existing"] = shapely.points(problem.existing)
+    extent = [node_points, mesh.stations, shapely.get_coordinates(shapes.get("gateways", []))]
+    crs = storage_crs(np.vstack(extent))
+    layers = {name: _layer(name, table, shapes.get(name), crs) for name, table in tables.items()}
+    if inputs.no_fly is not None:
+        layers["no_fly"] = _zones(inputs.no_fly, crs, np.vstack(extent))
+    if inputs.rejected is not None:
+        layers["rejected"] = inputs.rejected
+    return layers
+
+
+def _layer(name: str, table: pd.DataFrame, shapes: np.ndarray | None, crs: CRS) -> pd.DataFrame:
+    types = {key: column.dtype for key, column in LAYERS[name].items() if key in table}
+    others = [key for key in table if key not in types and key != "geometry"]
+    table = pd.DataFrame(table[[*types, *others]]).astype(types).reset_index(drop=True)
+    return table if shapes is None else gpd.GeoDataFrame(table, geometry=stored(shapes, crs))
+
+
+def _zones(no_fly: gpd.GeoDataFrame, crs: CRS, extent: np.ndarray) -> gpd.GeoDataFrame:
+    """Store zones with their edges kept true. A local CRS gets only the parts that it can hold."""
+    shapes = no_fly.geometry.to_numpy()
+    if not crs.is_geographic:
+        shapes = shapely.intersection(shapes, surroundings(extent, _ZONE_SURROUNDINGS_M))
+        shapes = shapely.segmentize(shapely.buffer(shapes, 0), 0.01)
+    zones = gpd.GeoDataFrame(no_fly[["name"]].astype(object), geometry=shapes, crs=4326)
+    return zones[~zones.is_empty].to_crs(crs).reset_index(drop=True)
+
+
+def _nodes(inputs: Inputs, problem: Problem, served: pd.DataFrame) -> pd.DataFrame:
+    goal = "coverage target" if problem.scenario.budget is None else "budget"
+    reason = pd.Series(problem.reasons, dtype=object).fillna(f"beyond the {goal}")
+    nodes = pd.DataFrame(inputs.nodes).join(served)
+    return nodes.assign(status=("unserved: " + reason).where(nodes["hap_id"].isna(), SERVED))
+
+
+def _haps(design: Design, nodes: np.ndarray, cut: Cut, scenario: Scenario) -> pd.DataFrame:
+    layout, mesh, lightpaths = design.layout, design.mesh, design.traffic.lightpaths
+    count, serving = len(mesh.stations), np.flatnonzero(layout.load)
+    beams = np.pad(layout.beams, (0, count - len(layout.stations)))
+    links = np.bincount(mesh.links.ravel(), minlength=count)
+    height_m = np.zeros(count)
+    np.maximum.at(
+        height_m, layout.owner[layout.owner >= 0], layout.sites.height_m[layout.owner >= 0]
+    )
+    rings = pd.DataFrame([vars(layout.payload(hap).ring) for hap in serving], index=serving)
+    rings["radius_m"] *= height_m[serving] / (scenario.altitude_m - scenario.ground_elevation_m)
+    columns = {
+        "hap_id": np.arange(count) + 1,
+        "role": np.where(beams > 0, "serving", "relay"),
+        "network": components(count, mesh.links) + 1,
+        "altitude_m": scenario.altitude_m,
+        "nodes": nodes,
+        "links": links,
+        "beams": beams,
+        "ground_m": np.where(beams > 0, scenario.altitude_m - height_m, np.nan),
+        "energy_kwh_day": energy_kwh_day(beams, links, scenario),
+        "cost_day": hap_cost_day(beams + links, scenario),
+        "existing": np.arange(count) < layout.fixed,
+        "own_gbps": sum(np.bincount(end, lightpaths.gbps, count) for end in lightpaths[:2]),
+        "cut_gbps": cut.gbps,
+        "cut_nodes": cut.nodes,
+    }
+    return pd.DataFrame(columns).join(rings.drop(columns="tilt_deg"))
+
+
+def _links(mesh: Mesh, cut: Cut, scenario: Scenario) -> pd.DataFrame:
+    length_m = distance_m(*mesh.stations[mesh.links.T])
+    used = np.bincount(mesh.routes.arcs, minlength=2 * len(mesh.links))
+    columns = {
+        "link_id": np.arange(len(mesh.links)) + 1,
+        "hap_a": mesh.links[:, 0] + 1,
+        "hap_b": mesh.links[:, 1] + 1,
+        "length_m": length_m,
+        "ber": link_ber(length_m, scenario),
+        "used_ab": used[::2],
+        "used_ba": used[1::2],
+        "cut_gbps": cut.gbps,
+        "cut_nodes": cut.nodes,
+    }
+    return pd.DataFrame(columns)
+
+
+def _demand_status(problem: Problem, node_hap: np.ndarray, network: np.ndarray) -> np.ndarray:
+    assert problem.demands is not None
+    source, target = node_hap[problem.demands.source], node_hap[problem.demands.target]
+    reasons = {
+        "not carried: the source is unserved": source < 0,
+        "not carried: the target is unserved": target < 0,
+        "not carried: the ends are in separate networks": network[source] != network[target],
+    }
+    return np.select(list(reasons.values()), list(reasons), CARRIED)
+
+
+def _gateway_tables(
+    gateways: pd.DataFrame, design: Design, feeders: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    flows, ids = design.traffic.gateway_flows, gateways["gateway_id"].to_numpy()
+    assert flows is not None
+    gateway = design.layout.sites.gateway[feeders.index]
+    flow_columns = {
+        "hap_id": flows.hap + 1,
+        "gateway_id": ids[flows.gateway],
+        "feeder_hap": flows.feeder_hap + 1,
+        "gbps": flows.gbps,
+    }
+    return {
+        "gateways": pd.DataFrame(gateways).assign(
+            load_gbps=np.bincount(flows.gateway, flows.gbps, len(ids)),
+            wavelengths=np.bincount(gateway, minlength=len(ids)),
+        ),
+        "feeders": feeders.assign(gateway_id=ids[gateway]),
+        "gateway_flows": pd.DataFrame(flow_columns),
+    }

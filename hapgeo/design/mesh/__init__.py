@@ -1,0 +1,1 @@
+"""Relays, links, routes and wavelengths."""

@@ -1,0 +1,204 @@
+"""Rewire a fixed number of links so that traffic spreads thinly over them.
+
+Routing with wavelengths is too slow to judge each change. The judge here is a flow model: traffic
+splits evenly over all shortest routes, and a link costs a power of its load. The loops run along
+destinations in 32-bit numbers, so they compile to vector instructions, and sums are whole numbers,
+so results do not depend on the processor.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.compiled import below, inner, kernel, uniform
+
+FLOW_UNIT = 1024
+"""The flow of one lightpath."""
+
+_FAR = 10_000
+
+
+class Wiring(NamedTuple):
+    """Links among a few HAPs. Matrices are [HAP, destination], with rows padded by zeros."""
+
+    ends: np.ndarray
+    degree: np.ndarray
+    fewest: np.ndarray  # limits on each HAP's degree
+    most: np.ndarray
+    allowed: np.ndarray
+    demand: np.ndarray
+    capacity: float  # the flow that fills one direction of a link
+    power: float
+    dice: np.ndarray
+    best_ends: np.ndarray  # this and the rest are scratch space
+    hops: np.ndarray
+    ways: np.ndarray
+    flow: np.ndarray
+    share: np.ndarray
+
+
+def new_wiring(
+    ends: np.ndarray,
+    limits: tuple[np.ndarray, np.ndarray],
+    allowed: np.ndarray,
+    demand: np.ndarray,
+    wavelengths: int,
+    dice: np.ndarray,
+) -> Wiring:
+    """Allocate a state. ``demand`` is in flow units, and ``limits`` bound the degrees."""
+    haps = len(demand)
+    padded = np.zeros((haps, -(-haps // 16) * 16), np.int32)
+    padded[:, :haps] = demand
+    return Wiring(
+        ends=ends.copy(),
+        degree=np.bincount(ends.ravel(), minlength=haps),
+        fewest=limits[0].astype(np.int64),
+        most=limits[1].astype(np.int64),
+        allowed=allowed,
+        demand=padded,
+        capacity=float(wavelengths * FLOW_UNIT),
+        power=POWER,
+        dice=dice,
+        best_ends=ends.copy(),
+        hops=np.zeros_like(padded),
+        ways=np.zeros_like(padded),
+        flow=np.zeros_like(padded),
+        share=np.zeros_like(padded),
+    )
+
+
+POWER = 3.0
+
+
+@inner
+def _relax(near: np.ndarray, far: np.ndarray) -> int:
+    """Shorten both HAPs' hop counts through their link; nonzero if any changed."""
+    changed = np.int32(0)
+    for to in range(len(near)):
+        one, other = near[to], far[to]
+        near[to], far[to] = min(one, np.int32(other + 1)), min(other, np.int32(one + 1))
+        changed = np.int32(changed | (np.uint32(one - other + 1) > np.uint32(2)))
+    return changed
+
+
+@inner
+def _count_hops(wiring: Wiring) -> int:
+    """Fill ``hops`` and ``ways``; return the longest route that has demand, or _FAR."""
+    hops, ways, ends = wiring.hops, wiring.ways, wiring.ends
+    for hap in range(len(hops)):
+        for to in range(hops.shape[1]):
+            hops[hap, to], ways[hap, to] = _FAR, 0
+            wiring.flow[hap, to] = wiring.demand[hap, to]
+        hops[hap, hap] = 0
+    changed, backwards = 1, False
+    while changed:
+        changed, backwards = 0, not backwards
+        for step in range(len(ends)):
+            link = len(ends) - 1 - step if backwards else step
+            changed |= _relax(hops[ends[link, 0]], hops[ends[link, 1]])
+    for link in range(len(ends)):
+        hops_a, hops_b = hops[ends[link, 0]], hops[ends[link, 1]]
+        ways_a, ways_b = ways[ends[link, 0]], ways[ends[link, 1]]
+        for to in range(len(hops_a)):
+            ways_a[to] += hops_a[to] > hops_b[to]
+            ways_b[to] += hops_b[to] > hops_a[to]
+    longest, all_hops, all_demand = np.int32(0), hops.reshape(-1), wiring.demand.reshape(-1)
+    for pair in range(len(all_hops)):
+        longest = max(longest, np.int32(all_hops[pair] * (all_demand[pair] > 0)))
+    return longest
+
+
+@kernel
+def congestion(wiring: Wiring) -> float:
+    """Return Σ (load / capacity)^power over both directions of all links; inf if demand is cut."""
+    longest = _count_hops(wiring)
+    if longest >= _FAR:
+        return math.inf
+    hops, flow, share, ends = wiring.hops, wiring.flow, wiring.share, wiring.ends
+    all_hops, all_ways = hops.reshape(-1), wiring.ways.reshape(-1)
+    all_flow, all_share = flow.reshape(-1), share.reshape(-1)
+    for step in range(longest):
+        level = np.int32(longest - step)  # flow this far from its destination moves one hop on
+        for pair in range(len(all_hops)):
+            ways = np.float32(max(all_ways[pair], np.int32(1)))
+            all_share[pair] = np.int32(np.float32(all_flow[pair]) / ways)
+        for link in range(len(ends) if level > 1 else 0):
+            a, b = ends[link, 0], ends[link, 1]
+            _pass_on(hops[a], hops[b], share[a], flow[b], level)
+            _pass_on(hops[b], hops[a], share[b], flow[a], level)
+    total = 0.0
+    for link in range(len(ends)):
+        hops_a, hops_b = hops[ends[link, 0]], hops[ends[link, 1]]
+        share_a, share_b = share[ends[link, 0]], share[ends[link, 1]]
+        onward, back = np.int32(0), np.int32(0)
+        for to in range(len(hops_a)):
+            onward = np.int32(onward + share_a[to] * (hops_a[to] > hops_b[to]))
+            back = np.int32(back + share_b[to] * (hops_b[to] > hops_a[to]))
+        total += (onward / wiring.capacity) ** wiring.power + (
+            back / wiring.capacity
+        ) ** wiring.power
+    return total
+
+
+@inner
+def _pass_on(
+    hops: np.ndarray, next_hops: np.ndarray, share: np.ndarray, next_flow: np.ndarray, level: int
+) -> None:
+    for to in range(len(hops)):
+        next_flow[to] += share[to] * ((hops[to] == level) & (next_hops[to] < level))
+
+
+@inner
+def _repoint(wiring: Wiring, link: int, side: int, hap: int) -> int:
+    """Move one end of a link to a HAP, and return where it was."""
+    old, wiring.ends[link, side] = wiring.ends[link, side], hap
+    wiring.degree[old] -= 1
+    wiring.degree[hap] += 1
+    return old
+
+
+@kernel
+def anneal(wiring: Wiring, trials: int, heat: float) -> float:
+    """Improve ``ends`` by simulated annealing, and return their congestion.
+
+    A trial moves one end of a link, or two links trade ends. ``heat`` is the first temperature, as
+    a share of one link's mean cost; it falls to zero.
+    """
+    ends, degree, dice = wiring.ends, wiring.degree, wiring.dice
+    current, best, done = congestion(wiring), math.inf, 0
+    for _ in range(40 * trials):
+        if current < best:
+            best = current
+            for link in range(len(ends)):
+                wiring.best_ends[link, 0], wiring.best_ends[link, 1] = ends[link, 0], ends[link, 1]
+        if done == trials:
+            break
+        link, side = below(dice, len(ends)), below(dice, np.int64(2))
+        other, other_side = below(dice, len(ends)), below(dice, np.int64(2))
+        kind = uniform(dice)
+        trading, old = kind < TRADE, ends[link, side]
+        # Drawing a link's end favours busy HAPs, which lets hubs form.
+        new = ends[other, other_side] if kind < 0.8 else below(dice, len(degree))
+        if new == old or not wiring.allowed[ends[link, 1 - side], new]:
+            continue
+        if trading and not wiring.allowed[ends[other, 1 - other_side], old]:
+            continue
+        if not trading and (degree[old] <= wiring.fewest[old] or degree[new] >= wiring.most[new]):
+            continue
+        _repoint(wiring, link, side, new)
+        if trading:
+            _repoint(wiring, other, other_side, old)
+        done += 1
+        temperature = heat * best / len(ends) * (1 - done / trials) ** 2
+        trial = congestion(wiring)
+        if trial < current - temperature * math.log(1 - uniform(dice)):
+            current = trial
+            continue
+        if trading:
+            _repoint(wiring, other, other_side, new)
+        _repoint(wiring, link, side, old)
+    return best
+
+
+TRADE = 0.3

@@ -1,0 +1,125 @@
+"""From stations and traffic to a finished mesh."""
+
+import numpy as np
+
+from hapgeo.design.mesh.draft import UNLIMITED, Draft
+from hapgeo.design.mesh.relays import with_spares
+from hapgeo.design.mesh.rewiring import STRETCH, Acceptable, prune, rewire, shorten
+from hapgeo.design.mesh.survival import Survival, mend_splits
+from hapgeo.design.parts import Backbone, Backup, Layout, Lightpaths, Mesh, Routes
+from hapgeo.design.problem import Problem, ShortOfEnergy
+
+DETOUR = 2
+_ATTEMPTS = 8
+
+
+def links_needed(lightpaths: Lightpaths, haps: int, wavelengths: int) -> np.ndarray:
+    """Return the fewest links with which each HAP can send and receive its own lightpaths."""
+    ends = [np.bincount(end, minlength=haps) for end in (lightpaths.source, lightpaths.target)]
+    return -(-np.maximum(*ends) // wavelengths)
+
+
+def ports_of(problem: Problem, layout: Layout, backbone: Backbone) -> np.ndarray:
+    """Return how many links each station can power."""
+    beams = np.zeros(len(backbone.stations), int)
+    beams[: len(layout.stations)] = layout.beams
+    return problem.ports(beams, backbone.stations)
+
+
+def build_mesh(
+    problem: Problem,
+    layout: Layout,
+    backbone: Backbone,
+    lightpaths: Lightpaths,
+    *,
+    work: int,
+    seed: int = 0,
+    most_links: int = UNLIMITED,
+) -> Mesh:
+    """Grow a mesh that carries the lightpaths, then spend some work on removing links.
+
+    If HAPs run out of ports, it starts again with spare relays beside them, unless the limit was
+    ``most_links`` and not energy.
+
+    Raises:
+        ShortOfEnergy: HAPs need more links than they may have.
+    """
+    scenario = problem.scenario
+    for attempt in range(_ATTEMPTS if most_links == UNLIMITED else 1):
+        ports = np.minimum(ports_of(problem, layout, backbone), most_links)
+        need = links_needed(lightpaths, len(ports), scenario.wavelengths)
+        need[backbone.edges] = np.maximum(need[backbone.edges], 1)
+        if np.any(need + (need > 0) * (scenario.survive != "none") > ports):
+            break
+        draft = Draft(backbone, ports, lightpaths, scenario, seed)
+        if _grown(draft, backbone, frugal=attempt > 0):
+            relays = np.arange(len(layout.stations), len(ports))
+            backups = _refined(draft, relays, work)
+            if backups is not None:
+                return _finished(draft, len(layout.stations), backups)
+        if attempt > 0:
+            full = np.flatnonzero(draft.sky.ports <= 1)
+            backbone = with_spares(problem, backbone, full[draft.net.degree[full] > 0])
+    raise ShortOfEnergy
+
+
+def _grown(draft: Draft, backbone: Backbone, *, frugal: bool) -> bool:
+    """Build links as lightpaths need them. A frugal build saves ports, and takes long detours."""
+
+    def joined() -> bool:
+        return all(draft.join(a, b) for a, b in backbone.edges)
+
+    if frugal:
+        return joined() and draft.grow(2 * STRETCH, patience=2000)
+    return draft.grow(STRETCH, DETOUR, patience=200) and joined()
+
+
+def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None:
+    """Thin the mesh out and protect it. Returns the backups, or None if ports run out."""
+    if draft.scenario.survive == "none":
+        _thin(draft, relays, work, 0, lambda: True)
+        return [] if mend_splits(draft) else None
+    _thin(draft, relays[:0], work // 8, 1, lambda: True)
+    survival = Survival(draft)
+    if not survival.build():
+        return None
+    prune(draft, relays, work, survival.holds)
+    rewire(draft, 1, work, survival.holds)
+    return survival.backups
+
+
+def _thin(
+    draft: Draft, relays: np.ndarray, work: int, spare_links: int, acceptable: Acceptable
+) -> None:
+    if work == 0:
+        return
+    stop = draft.work + work
+    shorten(draft)
+    prune(draft, relays, work // 2, acceptable)
+    rewire(draft, spare_links, int((stop - draft.work) * 0.9), acceptable)
+    prune(draft, relays, max(stop - draft.work, work // 10), acceptable)
+
+
+def _finished(draft: Draft, kept: int, backups: list[Backup]) -> Mesh:
+    """Renumber what is in use. The first ``kept`` stations stay even if they have no link."""
+    links = draft.links
+    links = links[np.lexsort(np.sort(draft.ends(links), axis=1).T[::-1])]
+    flying = (draft.net.degree > 0) | (np.arange(len(draft.stations)) < kept)
+    hap_number, link_number = (
+        np.append(np.cumsum(flying) - 1, -1),
+        np.full(len(draft.net.loss) + 1, -1),
+    )
+    link_number[links] = np.arange(len(links))
+
+    def renumbered(routes: Routes) -> Routes:
+        return routes._replace(arcs=2 * link_number[routes.arcs >> 1] + (routes.arcs & 1))
+
+    return Mesh(
+        stations=draft.stations[flying],
+        links=hap_number[draft.ends(links)],
+        routes=renumbered(draft.routes(np.arange(len(draft.net.paths)))),
+        backups=sorted(
+            (Backup(link_number[b.link], hap_number[b.hap], renumbered(b.routes)) for b in backups),
+            key=lambda backup: (backup.hap, backup.link),
+        ),
+    )

@@ -1,0 +1,76 @@
+"""The cheapest way to join two HAPs when new links may be built."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.compiled import inner, kernel
+from hapgeo.design.mesh.state import VISIT, WORK, Net
+
+NEW_LINK_HOPS = 6.0
+"""How many hops over built links are as bad as building one."""
+
+_WAKING_HOPS = 40.0  # ... and as bad as using a spare relay
+
+
+class Sky(NamedTuple):
+    """The links that could be built. ``near[start[hap]:start[hap + 1]]`` are in a HAP's range."""
+
+    xyz: np.ndarray
+    start: np.ndarray
+    near: np.ndarray
+    loss: np.ndarray
+    ports: np.ndarray  # how many more links each HAP can power
+    spare: np.ndarray  # relays that cost nothing unless they get a link
+    came_from: np.ndarray  # scratch space
+
+
+@inner
+def _apart(xyz: np.ndarray, a: int, b: int) -> float:
+    dx, dy, dz = xyz[a, 0] - xyz[b, 0], xyz[a, 1] - xyz[b, 1], xyz[a, 2] - xyz[b, 2]
+    return math.sqrt(dx * dx + dy * dy + dz * dz)
+
+
+@kernel
+def cheapest_extension(
+    net: Net, sky: Sky, source: int, target: int, wave: int, loss_hops: float, leeway_m: float
+) -> bool:
+    """Search built and possible links for the cheapest route, and tell whether there is one.
+
+    Built links must have ``wave`` free, unless it is negative. A full BER budget weighs as much as
+    ``loss_hops`` hops. HAPs that lengthen the way by over ``leeway_m`` are left out. The route
+    leads back from the target by ``sky.came_from``; ``net.label`` holds the arc into each HAP, or
+    −1 − (index into ``sky.near``) where the link is new.
+    """
+    net.tally[VISIT] += 2
+    queued, size = net.tally[VISIT], len(net.queue)  # a HAP reached but not queued is marked 1 less
+    net.queue[0], net.visit[source], net.cost[source], net.label[source] = source, queued, 0.0, 0
+    head, tail, best = 0, 1, math.inf
+    widest = _apart(sky.xyz, source, target) + leeway_m
+    while head < tail:
+        hap = np.int64(net.queue[head % size])
+        net.visit[hap], head = queued - 1, head + 1
+        if _apart(sky.xyz, source, hap) + _apart(sky.xyz, hap, target) > widest:
+            continue
+        may_build = sky.ports[hap] > (net.label[hap] < 0) and net.cost[hap] + NEW_LINK_HOPS < best
+        options = net.degree[hap] + (sky.start[hap + 1] - sky.start[hap]) * may_build
+        for option in range(options):
+            if option < net.degree[hap]:
+                label = np.int64(net.arcs[hap, option])
+                other, loss, price = net.head[label], net.loss[label >> 1], 1.0
+                usable = wave < 0 or net.holder[label, wave] < 0
+            else:
+                index = sky.start[hap] + option - net.degree[hap]
+                label, other, loss = -1 - index, sky.near[index], sky.loss[index]
+                waking = sky.spare[other] and net.degree[other] == 0
+                price, usable = NEW_LINK_HOPS + _WAKING_HOPS * waking, sky.ports[other] > 0
+            cost = net.cost[hap] + price + loss_hops * loss / net.max_loss
+            if usable and cost < best and (net.visit[other] < queued - 1 or cost < net.cost[other]):
+                net.cost[other], net.label[other], sky.came_from[other] = cost, label, hap
+                best = cost if other == target else best
+                if net.visit[other] != queued:
+                    net.visit[other], net.queue[tail % size] = queued, other
+                    tail += 1
+        net.tally[WORK] += 4 * options + 30
+    return best < math.inf

@@ -1,0 +1,99 @@
+"""Backup routes for every single loss, and the links that they need."""
+
+import numpy as np
+
+from hapgeo.design.mesh.draft import UNLIMITED, Draft
+from hapgeo.design.mesh.routing import quietest_route
+from hapgeo.design.mesh.state import MAY_SPLIT, SOURCE, TARGET, WORK
+from hapgeo.design.parts import Backup
+
+_STRETCH = 4
+
+
+def needless_splits(draft: Draft) -> np.ndarray:
+    """Return the lightpaths over the BER limit that links built since could carry within it."""
+    net = draft.net
+    routes = draft.routes(np.flatnonzero(net.paths[:, MAY_SPLIT]))
+    if len(routes.lightpath) == 0:
+        return routes.lightpath
+    loss = np.add.reduceat(net.loss[routes.arcs >> 1], routes.starts[:-1])
+    split = routes.lightpath[loss > net.max_loss]
+    pairs, pair = np.unique(net.paths[split][:, [SOURCE, TARGET]], axis=0, return_inverse=True)
+    quiet = [quietest_route(net, int(source), int(target)) > 0 for source, target in pairs]
+    return split[np.array(quiet, bool)[pair.ravel()]]
+
+
+def mend_splits(draft: Draft) -> bool:
+    """Reroute needlessly split lightpaths, building links if need be. False if that fails."""
+    while len(paths := needless_splits(draft)):
+        draft.lift(paths)
+        if not draft.grow(UNLIMITED, patience=200):
+            return False
+    return True
+
+
+class Survival:
+    """Tests a draft against every single loss, and keeps the backups of the last one that passed.
+
+    A loss must leave the rest of its network in one piece, whether or not traffic crosses there.
+    """
+
+    def __init__(self, draft: Draft) -> None:
+        self.backups: list[Backup] = []
+        self._draft = draft
+        self._hardest: dict[tuple[int, int], int] = {}  # when each loss last failed a test
+
+    def build(self) -> bool:
+        """Add links until the draft survives. False if it cannot."""
+        while True:
+            links = len(self._draft.links)
+            if not (mend_splits(self._draft) and self._survives(self._draft, build=True)):
+                return False
+            if len(self._draft.links) == links or self.holds():
+                return True
+
+    def holds(self) -> bool:
+        """Tell whether the draft survives as it stands."""
+        if len(needless_splits(self._draft)):
+            return False
+        scratch = self._draft.scratch_copy()
+        passed = self._survives(scratch, build=False)
+        self._draft.net.tally[WORK:] = scratch.net.tally[WORK:]
+        return passed
+
+    def _survives(self, draft: Draft, *, build: bool) -> bool:
+        losses = [(int(link), -1) for link in draft.links]
+        if draft.scenario.survive == "hap":
+            losses += [(-1, int(hap)) for hap in np.flatnonzero(draft.net.degree)]
+        backups = []
+        for loss in sorted(losses, key=lambda loss: -self._hardest.get(loss, 0)):
+            backup = _backup(draft, *loss, build=build)
+            if backup is None:
+                self._hardest[loss] = draft.work
+                return False
+            backups.append(backup)
+        self.backups = backups
+        return True
+
+
+def _backup(draft: Draft, link: int, hap: int, *, build: bool) -> Backup | None:
+    """Reroute what one loss displaces, and put everything back. Links that it builds stay."""
+    links = np.array([link]) if hap < 0 else draft.links_at(hap)
+    ends, riders, ports = draft.ends(links).ravel(), draft.riders(links), draft.sky.ports
+    doomed = (draft.net.paths[riders][:, [SOURCE, TARGET]] == hap).any(axis=1)
+    draft.switch_off(links)
+    # A lost link still holds its ports, and a lost HAP offers none.
+    held = np.bincount(ends, minlength=len(ports))
+    held[hap] += (ports[hap] - held[hap]) * (hap >= 0)
+    ports -= held
+    draft.begin_trial()
+    draft.abandon(riders[doomed])
+    draft.lift(riders[~doomed])
+    passed = draft.all_joined(np.setdiff1d(ends, hap), build=build)
+    passed = passed and (draft.grow(_STRETCH) if build else draft.route(_STRETCH))
+    backup = Backup(link, hap, draft.routes(riders[~doomed])) if passed else None
+    draft.end_trial(undo=True)
+    ports += held
+    draft.switch_on(links)
+    draft.net.tally[WORK] += 150_000
+    return backup

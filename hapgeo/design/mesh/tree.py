@@ -1,0 +1,120 @@
+"""Which HAPs form a network, and the shortest tree that spans each."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.compiled import kernel
+from hapgeo.design.parts import Layout
+from hapgeo.design.problem import Problem
+from hapgeo.errors import InfeasibleError
+from hapgeo.geo.geodesy import cartesian, components, distance_m
+from hapgeo.physics.link import longest_link_m
+from hapgeo.scenario import Scenario
+
+_MOST_RELAYS_IN_A_GAP = 1000
+
+
+class Tree(NamedTuple):
+    """A label for each HAP's network, and the edges that span them with the relays each needs."""
+
+    network: np.ndarray
+    edges: np.ndarray
+    length_m: np.ndarray
+    relays: np.ndarray
+
+
+def link_range_m(scenario: Scenario) -> float:
+    """Return the longest link that the solver builds: a hair inside the limit."""
+    return longest_link_m(scenario) * (1 - 1e-5)
+
+
+def relays_for(length_m: np.ndarray, scenario: Scenario) -> np.ndarray:
+    """Return how many relays bridge each distance."""
+    range_m = link_range_m(scenario)
+    shortest_m = max(
+        2 * scenario.min_separation_m, np.max(length_m, initial=0) / _MOST_RELAYS_IN_A_GAP
+    )
+    if np.any(length_m > range_m) and range_m <= shortest_m:
+        raise InfeasibleError(
+            f"Links reach only {range_m:,.0f} m within max_ber, too little to join HAPs "
+            f"{np.max(length_m):,.0f} m apart. Raise link_power_w or max_ber, or set "
+            "max_gap_km = 0 to plan without links."
+        )
+    return np.maximum(np.ceil(length_m / (range_m + 1e-9)).astype(np.int64) - 1, 0)
+
+
+@kernel
+def _prim(xyz: np.ndarray, order: np.ndarray, parent: np.ndarray, nearest: np.ndarray) -> None:
+    """Grow a minimum spanning tree. The first ``left`` entries of ``order`` are still outside."""
+    for left in range(len(order) - 1, 0, -1):
+        last, best = order[left], 0
+        x, y, z = xyz[last, 0], xyz[last, 1], xyz[last, 2]
+        for index in range(left):
+            point = order[index]
+            squared = (xyz[point, 0] - x) ** 2 + (xyz[point, 1] - y) ** 2 + (xyz[point, 2] - z) ** 2
+            if squared < nearest[point]:
+                nearest[point], parent[point] = squared, last
+            if nearest[point] < nearest[order[best]]:
+                best = index
+        order[best], order[left - 1] = order[left - 1], order[best]
+
+
+def spanning_edges(points: np.ndarray) -> np.ndarray:
+    """Return a minimum spanning tree as (child, parent) rows, parents first, from the last point."""
+    order, parent = np.arange(len(points)), np.zeros(len(points), np.int64)
+    _prim(cartesian(points), order, parent, np.full(len(points), math.inf))
+    children = order[-2::-1] if len(points) > 1 else order[:0]
+    return np.column_stack([children, parent[children]])
+
+
+def groups_within(points: np.ndarray, gap_m: float) -> np.ndarray:
+    """Label the groups of points that steps of at most ``gap_m`` join."""
+    edges = spanning_edges(points)
+    return components(len(points), edges[distance_m(*points[edges.T]) <= gap_m])
+
+
+def span(problem: Problem, layout: Layout) -> Tree:
+    """Span each network. Idle HAPs that already fly join in where they save relays."""
+    network = _networks(problem, layout)
+    serving, parts = layout.load > 0, [np.zeros((0, 2), np.int64)]
+    for label in np.flatnonzero(np.bincount(network[serving]) > 1):
+        members = np.flatnonzero(network == label)
+        options = [members[spanning_edges(layout.stations[members])]]
+        if not serving.all():
+            members = np.concatenate([members, np.flatnonzero(network < 0)])
+            options.append(_less_twigs(members[spanning_edges(layout.stations[members])], serving))
+        lengths = [distance_m(*layout.stations[edges.T]) for edges in options]
+        parts.append(options[np.argmin([relays_for(m, problem.scenario).sum() for m in lengths])])
+        network[parts[-1]] = label
+    unused = np.flatnonzero(network < 0)
+    network[unused] = network.max() + 1 + np.arange(len(unused))
+    edges = np.vstack(parts)
+    length_m = distance_m(*layout.stations[edges.T])
+    return Tree(network, edges, length_m, relays_for(length_m, problem.scenario))
+
+
+def _networks(problem: Problem, layout: Layout) -> np.ndarray:
+    """Label serving HAPs by network, and idle ones with -1. A gateway's group is one network."""
+    serving, network = np.flatnonzero(layout.load), np.full(len(layout.stations), -1)
+    gap_m = problem.scenario.max_gap_km * 1000 * (1 + 1e-5)
+    network[serving] = groups_within(layout.stations[serving], gap_m)
+    if problem.gateways:
+        sites, owner = layout.sites.take(layout.owner >= 0), layout.owner[layout.owner >= 0]
+        gateways, count = problem.gateways, len(network)
+        group = np.where(
+            sites.node >= 0, gateways.node_group[sites.node], gateways.group[sites.gateway]
+        )
+        ties = np.column_stack([network[owner], count + group])
+        network[serving] = components(count + group.max() + 1, ties)[network[serving]]
+    return network
+
+
+def _less_twigs(edges: np.ndarray, needed: np.ndarray) -> np.ndarray:
+    """Cut off the branches of a tree that lead to no needed HAP."""
+    while True:
+        loose = (np.bincount(edges.ravel(), minlength=len(needed)) == 1) & ~needed
+        if not loose.any():
+            return edges
+        edges = edges[~loose[edges].any(axis=1)]

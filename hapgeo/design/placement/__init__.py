@@ -1,0 +1,1 @@
+"""Where HAPs fly and whom they serve."""

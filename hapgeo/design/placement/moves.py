@@ -1,0 +1,187 @@
+"""The moves of the placement search: open a HAP, close one, and shift one towards a pooled site."""
+
+import math
+
+import numpy as np
+
+from hapgeo.design.compiled import below, inner, kernel, sort_pairs, uniform
+from hapgeo.design.placement.state import (
+    MOVABLE,
+    POOL,
+    VACANT,
+    WORK,
+    Cover,
+    assign,
+    forget,
+    has_bit,
+    move,
+    relight,
+    serve,
+    serve_pool,
+)
+from hapgeo.design.placement.sweep import EDGE_M, add_arc, arc_of, best_station
+
+_SHARED_WEIGHT = 0.3  # share of a site's weight at risk if only full HAPs could take it over
+_CROWD_WEIGHT = 0.1  # reward for reaching a site of a HAP that has too many
+_CIRCLES = 24  # circles tried, from a site's reach inwards, before its airspace counts as full
+
+
+@inner
+def _add_site(cover: Cover, count: int, pivot: int, radius: float, site: int, weight: float) -> int:
+    """Append the arc, on a circle round the pivot, from which a site is in reach."""
+    dx, dy = cover.x[site] - cover.x[pivot], cover.y[site] - cover.y[pivot]
+    arc = arc_of(dx, dy, radius, cover.reach[site] - EDGE_M)
+    return add_arc(cover.keys, cover.items, count, arc, weight)
+
+
+@inner
+def _add_pool(cover: Cover, pivot: int, radius: float) -> int:
+    """Start the events with the arcs of all pooled sites."""
+    count = np.int64(1)
+    cover.items[0] = 0.0
+    for place in range(cover.tally[POOL]):
+        site = cover.pool[place]
+        count = _add_site(cover, count, pivot, radius, site, cover.weight[site])
+    cover.tally[WORK] += 4 * cover.tally[POOL]
+    return count
+
+
+@kernel
+def open_hap(cover: Cover, hap: int, pivot: int) -> bool:
+    """Fill a vacant slot with a HAP that reaches the pivot and the most pooled weight.
+
+    It takes the pooled sites nearest the pivot. Returns False if no airspace in reach is open.
+    """
+    widest = cover.reach[pivot] - 2 * EDGE_M
+    narrowest = min(cover.clearance[pivot] + 1, widest)
+    for circle in range(_CIRCLES + 1):
+        radius = widest + (narrowest - widest) * circle / _CIRCLES
+        gain, x, y = best_station(cover, hap, pivot, radius, _add_pool(cover, pivot, radius))
+        if gain >= 0:
+            break
+    else:
+        return False
+    cover.status[hap], cover.hap_x[hap], cover.hap_y[hap] = MOVABLE, x, y
+    relight(cover, hap, x)
+    count = np.int64(0)
+    for place in range(cover.tally[POOL]):
+        site = cover.pool[place]
+        if has_bit(cover.lit_by[site], hap):
+            dx, dy = cover.x[site] - cover.x[pivot], cover.y[site] - cover.y[pivot]
+            cover.keys[count], cover.items[count] = dx * dx + dy * dy, site
+            count += 1
+    sort_pairs(cover.keys, cover.items, count)
+    for index in range(min(count, cover.members.shape[1])):
+        assign(cover, int(cover.items[index]), hap)
+    return True
+
+
+@kernel
+def close_hap(cover: Cover, hap: int) -> None:
+    """Remove a HAP, if ``hap`` is not negative; then serve all pooled sites that can be."""
+    if hap >= 0:
+        cover.status[hap] = VACANT
+        relight(cover, hap, cover.hap_x[hap])
+    serve_pool(cover)
+
+
+@inner
+def _at_risk(cover: Cover, site: int) -> float:
+    """Return the share of a site's weight that is likely lost if its owner leaves."""
+    hap, risk = cover.owner[site], 1.0
+    for word in range(len(cover.seen)):
+        others = cover.lit_by[site, word] & ~((word == hap >> 6) << (hap & 63))
+        if others & cover.has_room[word]:
+            return 0.0
+        if others & ~cover.seen[word]:
+            risk = _SHARED_WEIGHT
+    return risk
+
+
+@kernel
+def losses(cover: Cover, loss: np.ndarray) -> None:
+    """Estimate, for each HAP, the weight that closing it would leave unserved."""
+    forget(cover)
+    for hap in range(len(cover.load)):
+        loss[hap] = 0.0
+        for place in range(cover.load[hap]):
+            site = cover.members[hap, place]
+            loss[hap] += cover.weight[site] * max(_at_risk(cover, site), _CROWD_WEIGHT)
+    cover.tally[WORK] += 5 * len(cover.x)
+
+
+@inner
+def _way_out(cover: Cover, site: int) -> int:
+    """Pick a site of the full HAPs in ``seen`` that another HAP nearly reaches."""
+    nearest, chosen = math.inf, site
+    for _ in range(12):
+        full = below(cover.dice, len(cover.load))
+        while not has_bit(cover.seen, full):
+            full = (full + 1) % len(cover.load)
+        trial = cover.members[full, below(cover.dice, cover.load[full])]
+        for hap in range(len(cover.load)):
+            if cover.status[hap] == MOVABLE and not has_bit(cover.seen, hap):
+                dx, dy = cover.hap_x[hap] - cover.x[trial], cover.hap_y[hap] - cover.y[trial]
+                gap = math.sqrt(dx * dx + dy * dy) - cover.reach[trial]
+                if gap < nearest:
+                    nearest, chosen = gap, trial
+    cover.tally[WORK] += 40 * len(cover.load)
+    return chosen
+
+
+@inner
+def _best_shift(cover: Cover, site: int, resting: int) -> tuple[float, int, float, float]:
+    """Return the gain, HAP and station of the best shift that helps a pooled site.
+
+    If only full HAPs reach the site, another HAP is drawn towards one of theirs instead.
+    """
+    forget(cover)
+    serve(cover, site)  # fails, as the matching is maximal, and leaves the full HAPs in `seen`
+    crowded = False
+    for word in range(len(cover.seen)):
+        crowded |= cover.seen[word] != 0
+    pivot = _way_out(cover, site) if crowded else site
+    radius, crowd = cover.reach[pivot] - 2 * EDGE_M, cover.owner[pivot]
+    best, best_hap, best_x, best_y = -math.inf, -1, 0.0, 0.0
+    for hap in range(len(cover.load)):
+        dx, dy = cover.hap_x[hap] - cover.x[pivot], cover.hap_y[hap] - cover.y[pivot]
+        near = dx * dx + dy * dy < (2.2 * radius) ** 2 or cover.load[hap] < 3
+        if not near or cover.status[hap] != MOVABLE or hap == resting or has_bit(cover.seen, hap):
+            continue
+        count, held = _add_pool(cover, pivot, radius), 0.0
+        for place in range(cover.load[hap]):
+            member = cover.members[hap, place]
+            weight = cover.weight[member] * _at_risk(cover, member)
+            if weight > 0:
+                count = _add_site(cover, count, pivot, radius, member, weight)
+                held += weight
+        for place in range(0, cover.load[crowd] if crowd >= 0 else 0, 4):
+            member = cover.members[crowd, place]
+            count = _add_site(cover, count, pivot, radius, member, _CROWD_WEIGHT)
+        cover.tally[WORK] += 6 * cover.load[hap]
+        gain, x, y = best_station(cover, hap, pivot, radius, count)
+        score = gain - held + 1e-3 * uniform(cover.dice)
+        if gain >= 0 and score > best:
+            best, best_hap, best_x, best_y = score, hap, x, y
+    return best, best_hap, best_x, best_y
+
+
+@kernel
+def shift_haps(cover: Cover, work: int, tolerance: float) -> None:
+    """Shift HAPs towards pooled sites until the pool is empty or the work is done.
+
+    With infinite ``tolerance`` this is a weighting search: the best shift is always made, and
+    sites left in the pool gain weight until some HAP prefers them. Otherwise weights stay as they
+    are, and a shift is made only if it loses less than a random share of the tolerance.
+    """
+    stop, resting = cover.tally[WORK] + work, np.int64(-1)
+    while cover.tally[POOL] > 0 and cover.tally[WORK] < stop:
+        site = cover.pool[below(cover.dice, cover.tally[POOL])]
+        gain, resting, x, y = _best_shift(cover, site, resting)
+        cover.tally[WORK] += 100 + 3 * len(cover.load)
+        if resting >= 0 and gain >= -tolerance * (1 - uniform(cover.dice)):
+            move(cover, resting, x, y)
+            serve_pool(cover)
+        if tolerance == math.inf:
+            for place in range(cover.tally[POOL]):
+                cover.weight[cover.pool[place]] += 1

@@ -1,0 +1,103 @@
+"""One region of a layout, put on a local plane for the kernels and taken back."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.airspace import clearance_on_plane, edges_of
+from hapgeo.design.compiled import dice
+from hapgeo.design.parts import Layout
+from hapgeo.design.placement.state import FIXED, MOVABLE, OBSTACLE, VACANT, new_cover
+from hapgeo.design.problem import Problem
+from hapgeo.geo.geodesy import cartesian
+from hapgeo.geo.projection import LocalPlane
+
+
+class Change(NamedTuple):
+    """A region's new state. ``owner`` indexes ``stations``; those past ``haps`` are new HAPs."""
+
+    sites: np.ndarray
+    haps: np.ndarray
+    stations: np.ndarray
+    owner: np.ndarray
+    moved: np.ndarray
+
+    def applied_to(self, layout: Layout) -> Layout:
+        """Return the layout with this change. A closed HAP stays in it, idle."""
+        count, known = len(layout.stations), len(self.haps)
+        number = np.concatenate([self.haps, count + np.arange(len(self.stations) - known), [-1]])
+        stations, owner = np.vstack([layout.stations, self.stations[known:]]), layout.owner.copy()
+        stations[self.haps], owner[self.sites] = self.stations[:known], number[self.owner]
+        return replace(layout, stations=stations, owner=owner)
+
+
+class Region:
+    """Some HAPs with all their sites, perhaps some unserved sites, and slots for new HAPs.
+
+    Other HAPs nearby are obstacles.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        layout: Layout,
+        haps: np.ndarray,
+        unserved: np.ndarray,
+        vacancies: int,
+        seed: tuple[int, ...],
+    ) -> None:
+        sites = np.concatenate([np.flatnonzero(np.isin(layout.owner, haps)), unserved])
+        points = np.vstack([layout.sites.points[sites], layout.stations[haps]])
+        separation_m = problem.scenario.min_separation_m
+        around_m = layout.ring.radius_m * 1.05 + separation_m
+        self.plane = LocalPlane(points, around_m)
+        xy = self.plane.project(points)
+        order = np.argsort(xy[: len(sites), 0], kind="stable")
+        self.sites, self.haps, sites_xy = sites[order], haps, xy[order]
+        self._stations, self._haps_xy = layout.stations[haps], xy[len(sites) :]
+
+        obstacles = self.plane.project(_others_near(layout, haps, points, around_m))
+        status = np.where(haps < layout.fixed, FIXED, MOVABLE)
+        slot = np.full(len(layout.stations) + 1, -1)
+        slot[haps] = np.arange(len(haps))
+        reach_m = problem.reach_m(layout.sites.height_m[self.sites], layout.ring)
+        closed = problem.airspace.closed(self.plane, points, around_m)
+        self.cover = new_cover(
+            sites_xy,
+            reach_m * self.plane.least_scale(sites_xy, reach_m),
+            clearance_on_plane(closed, sites_xy),
+            haps_xy=np.vstack([self._haps_xy, np.zeros((vacancies, 2)), obstacles]),
+            status=np.concatenate([status, [VACANT] * vacancies, [OBSTACLE] * len(obstacles)]),
+            owner=slot[layout.owner[self.sites]],
+            wavelengths=problem.scenario.wavelengths,
+            zone_edges=edges_of(closed),
+            separation=separation_m * self.plane.stretch * (1 + 1e-5),
+            dice=dice(problem.scenario.seed, *seed),
+        )
+        self.random = np.random.default_rng([problem.scenario.seed, *seed])
+
+    def change(self) -> Change:
+        """Return the state that the kernels have reached."""
+        cover, known = self.cover, len(self.haps)
+        slots = max(known, np.flatnonzero(cover.load).max(initial=-1) + 1)
+        xy = np.column_stack([cover.hap_x[:slots], cover.hap_y[:slots]])
+        moved = cover.load[:slots] > 0
+        moved[:known] &= (xy[:known] != self._haps_xy).any(axis=1)
+        stations = self.plane.unproject(xy)
+        stations[:known][~moved[:known]] = self._stations[~moved[:known]]
+        return Change(self.sites, self.haps, stations, cover.owner.copy(), moved)
+
+
+def flying_apart_from(layout: Layout, haps: np.ndarray) -> np.ndarray:
+    """Return the stations of all other HAPs that take up airspace."""
+    flying = layout.load > 0
+    flying[: layout.fixed] = True
+    flying[haps] = False
+    return layout.stations[flying]
+
+
+def _others_near(layout: Layout, haps: np.ndarray, points: np.ndarray, gap_m: float) -> np.ndarray:
+    others = flying_apart_from(layout, haps)
+    xyz, box = cartesian(others), cartesian(points)
+    return others[((xyz > box.min(axis=0) - gap_m) & (xyz < box.max(axis=0) + gap_m)).all(axis=1)]

@@ -1,0 +1,122 @@
+"""Searches within one region, built from the compiled moves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.placement.centre import centre
+from hapgeo.design.placement.moves import close_hap, losses, open_hap, shift_haps
+from hapgeo.design.placement.state import (
+    FIXED,
+    MOVABLE,
+    OBSTACLE,
+    POOL,
+    VACANT,
+    WORK,
+    Cover,
+    load_state,
+)
+
+_FIRST_PATIENCE = 2_000_000
+
+
+class _Snapshot(NamedTuple):
+    hap_x: np.ndarray
+    hap_y: np.ndarray
+    status: np.ndarray
+    owner: np.ndarray
+
+    @classmethod
+    def of(cls, cover: Cover) -> "_Snapshot":
+        return cls(cover.hap_x.copy(), cover.hap_y.copy(), cover.status.copy(), cover.owner.copy())
+
+    def restore(self, cover: Cover) -> None:
+        cover.hap_x[:], cover.hap_y[:], cover.status[:] = self.hap_x, self.hap_y, self.status
+        load_state(cover, self.owner)
+
+
+def fill(cover: Cover, order: np.ndarray) -> None:
+    """Open HAPs greedily, for the sites in this order, until all are served or no slot is vacant.
+
+    A site stays in the pool if all the airspace in its reach is taken.
+    """
+    close_hap(cover, -1)
+    for hap in np.flatnonzero(cover.status == VACANT):
+        order = order[cover.owner[order] < 0]
+        if len(order) == 0 or not open_hap(cover, hap, order[0]):
+            return
+        centre(cover, hap)
+        close_hap(cover, -1)
+
+
+def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
+    """Serve all sites with as few HAPs as the work allows. The pool must start empty.
+
+    Each attempt closes a HAP that seems dispensable and lets the others shift to make up for it.
+    If they cannot, the HAP is reopened where it is missed most, which is often somewhere new.
+    """
+    fewest = math.ceil(len(cover.x) / cover.members.shape[1])
+    loss, failures = np.zeros(len(cover.load)), np.zeros(len(cover.load))
+    stop, failed = cover.tally[WORK] + work, 0
+    while cover.tally[WORK] < stop:
+        movable = np.flatnonzero(cover.status == MOVABLE)
+        if len(movable) == 0 or len(movable) + np.sum(cover.status == FIXED) <= fewest:
+            return
+        before = _Snapshot.of(cover)
+        cover.weight[:] = 1
+        losses(cover, loss)
+        odds = loss[movable] * (1 + failures[movable]) * random.uniform(1, 2, len(movable))
+        hap = movable[np.argmin(odds)]
+        close_hap(cover, hap)
+        patience = min(int(_FIRST_PATIENCE * GROW**failed), stop - cover.tally[WORK])
+        shift_haps(cover, patience, math.inf)
+        if cover.tally[POOL] == 0:
+            failed = max(failed - 3, 0)
+            continue
+        failures[hap] += 1
+        failed += 1
+        pool = cover.pool[: cover.tally[POOL]]
+        if open_hap(cover, hap, pool[np.argmax(cover.weight[pool])]):
+            close_hap(cover, -1)
+            shift_haps(cover, patience // 2 + _FIRST_PATIENCE, math.inf)
+        if cover.tally[POOL] > 0:
+            before.restore(cover)
+        cover.tally[WORK] += 200_000
+
+
+GROW = 1.2
+
+
+def retire_fixed(cover: Cover) -> None:
+    """Take the sites off each fixed HAP that the others can stand in for: it then needs no beams."""
+    fixed = np.flatnonzero(cover.status == FIXED)
+    for hap in fixed[np.argsort(cover.load[fixed], kind="stable")]:
+        before, unserved = _Snapshot.of(cover), cover.tally[POOL]
+        cover.status[hap] = OBSTACLE
+        load_state(cover, np.where(cover.owner == hap, -1, cover.owner))
+        close_hap(cover, -1)
+        if cover.tally[POOL] > unserved:
+            before.restore(cover)
+
+
+def gather(cover: Cover, value: np.ndarray, work: int) -> None:
+    """Shift the HAPs that there are, so that they serve the most value."""
+    cover.weight[:] = value / max(np.median(value), value.mean() / 10, 1e-300)
+    best, most = _Snapshot.of(cover), value[cover.owner >= 0].sum()
+    for tolerance in (0.0, 2.0, 1.0, 0.5, 0.0):
+        close_hap(cover, -1)
+        shift_haps(cover, work // 5, tolerance)
+        if np.ptp(value) > 0:
+            _serve_dearest_first(cover)
+        if value[cover.owner >= 0].sum() > most:
+            best, most = _Snapshot.of(cover), value[cover.owner >= 0].sum()
+    best.restore(cover)
+
+
+def _serve_dearest_first(cover: Cover) -> None:
+    """Match sites afresh in order of weight, which gives the heaviest matching."""
+    load_state(cover, np.full(len(cover.x), -1))
+    cover.pool[:] = np.argsort(cover.weight, kind="stable")
+    cover.place[cover.pool] = np.arange(len(cover.x))
+    close_hap(cover, -1)

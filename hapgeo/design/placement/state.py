@@ -1,0 +1,244 @@
+"""The placement kernels' state: HAPs as disks on a plane, and a matching of sites to them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hapgeo.design.compiled import inner, kernel, lowest_bit
+
+VACANT, MOVABLE, FIXED, OBSTACLE = 0, 1, 2, 3
+"""What a HAP slot holds. An obstacle is idle or belongs to another region: it only takes up airspace."""
+
+POOL, WORK = 0, 1
+"""Entries of ``Cover.tally``: the number of unserved sites, and the work done so far."""
+
+
+class Cover(NamedTuple):
+    """Sites, sorted by x, and the HAPs above them. Lengths are metres on a local plane.
+
+    Invariant: bit h of ``lit_by[site]`` is set where HAP h reaches the site, and a served site is
+    reached by its owner. ``members[h, :load[h]]`` and ``pool[:tally[POOL]]`` hold each site once,
+    at index ``place[site]``.
+    """
+
+    x: np.ndarray
+    y: np.ndarray
+    reach: np.ndarray
+    clearance: np.ndarray  # distance to the nearest airspace that is open
+    weight: np.ndarray  # how much the search wants each site served
+    owner: np.ndarray
+    place: np.ndarray
+    lit_by: np.ndarray
+    pool: np.ndarray
+    hap_x: np.ndarray  # slots that can serve come first, then the obstacles
+    hap_y: np.ndarray
+    status: np.ndarray
+    load: np.ndarray
+    members: np.ndarray
+    has_room: np.ndarray  # bit set of the HAPs with a wavelength to spare
+    zone_edges: np.ndarray  # rows of x1, y1, x2, y2, with closed airspace on the left
+    separation: float
+    longest_reach: float
+    tally: np.ndarray
+    dice: np.ndarray
+    seen: np.ndarray  # this and the rest are scratch space
+    queue: np.ndarray
+    via: np.ndarray
+    keys: np.ndarray
+    items: np.ndarray
+
+
+def new_cover(
+    sites_xy: np.ndarray,
+    reach: np.ndarray,
+    clearance: np.ndarray,
+    *,
+    haps_xy: np.ndarray,
+    status: np.ndarray,
+    owner: np.ndarray,
+    wavelengths: int,
+    zone_edges: np.ndarray,
+    separation: float,
+    dice: np.ndarray,
+) -> Cover:
+    """Allocate a state, with the sites served as ``owner`` says."""
+    sites, slots = len(reach), int(np.sum(status != OBSTACLE))
+    words, events = slots // 64 + 1, 2 * (sites + len(status) + len(zone_edges)) + 2
+
+    def whole(*shape: int) -> np.ndarray:
+        return np.zeros(shape, np.int64)
+
+    cover = Cover(
+        x=sites_xy[:, 0].copy(),
+        y=sites_xy[:, 1].copy(),
+        reach=reach,
+        clearance=clearance,
+        weight=np.ones(sites),
+        owner=whole(sites),
+        place=whole(sites),
+        lit_by=whole(sites, words),
+        pool=whole(sites),
+        hap_x=haps_xy[:, 0].copy(),
+        hap_y=haps_xy[:, 1].copy(),
+        status=status.astype(np.int64),
+        load=whole(slots),
+        members=whole(slots, min(wavelengths, sites + 1)),
+        has_room=whole(words),
+        zone_edges=np.ascontiguousarray(zone_edges),
+        separation=float(separation),
+        longest_reach=float(reach.max(initial=0)),
+        tally=whole(2),
+        dice=dice,
+        seen=whole(words),
+        queue=whole(slots),
+        via=whole(slots),
+        keys=np.zeros(events),
+        items=np.zeros(events),
+    )
+    load_state(cover, owner.astype(np.int64))
+    return cover
+
+
+@kernel
+def load_state(cover: Cover, owner: np.ndarray) -> None:
+    """Rebuild everything from the HAPs' positions and status, and each site's owner.
+
+    An owner is trusted to reach its site: that was settled, perhaps on another plane.
+    """
+    for site in range(len(cover.x)):
+        cover.owner[site], cover.pool[site], cover.place[site] = -1, site, site
+        for word in range(len(cover.seen)):
+            cover.lit_by[site, word] = 0
+    cover.tally[POOL] = len(cover.x)
+    for hap in range(len(cover.load)):
+        cover.load[hap] = 0
+        relight(cover, hap, cover.hap_x[hap])
+    for site in range(len(cover.x)):
+        hap = owner[site]
+        if hap >= 0:
+            cover.lit_by[site, hap >> 6] |= 1 << (hap & 63)
+            assign(cover, site, hap)
+
+
+@inner
+def has_bit(words: np.ndarray, index: int) -> bool:
+    """Tell whether a bit set holds an index."""
+    return (words[index >> 6] >> (index & 63)) & 1 != 0
+
+
+@inner
+def assign(cover: Cover, site: int, hap: int) -> None:
+    """Hand a site to a HAP that has room, or to the pool if ``hap`` is negative."""
+    old, place = cover.owner[site], cover.place[site]
+    if old < 0:
+        cover.tally[POOL] -= 1
+        last = cover.pool[cover.tally[POOL]]
+        cover.pool[place] = last
+    else:
+        cover.load[old] -= 1
+        last = cover.members[old, cover.load[old]]
+        cover.members[old, place] = last
+        cover.has_room[old >> 6] |= 1 << (old & 63)
+    cover.place[last] = place
+    cover.owner[site] = hap
+    if hap < 0:
+        cover.place[site], cover.pool[cover.tally[POOL]] = cover.tally[POOL], site
+        cover.tally[POOL] += 1
+    else:
+        cover.place[site], cover.members[hap, cover.load[hap]] = cover.load[hap], site
+        cover.load[hap] += 1
+        if cover.load[hap] == cover.members.shape[1]:
+            cover.has_room[hap >> 6] &= ~(1 << (hap & 63))
+
+
+@inner
+def first_from(values: np.ndarray, low: float) -> int:
+    """Return the first index of a sorted array whose value is at least ``low``."""
+    start, stop = 0, len(values)
+    while start < stop:
+        middle = (start + stop) >> 1
+        if values[middle] < low:
+            start = middle + 1
+        else:
+            stop = middle
+    return start
+
+
+@inner
+def relight(cover: Cover, hap: int, old_x: float) -> None:
+    """Restore the invariant after a HAP has moved from ``old_x``, opened or closed."""
+    x, y, word, bit = cover.hap_x[hap], cover.hap_y[hap], hap >> 6, 1 << (hap & 63)
+    shining = bit if MOVABLE <= cover.status[hap] <= FIXED else 0
+    span = cover.longest_reach * 1.01
+    start = first_from(cover.x, min(x, old_x) - span)
+    stop = first_from(cover.x, max(x, old_x) + span)
+    for site in range(np.uint64(start), np.uint64(stop)):
+        within = (cover.x[site] - x) ** 2 + (cover.y[site] - y) ** 2 <= cover.reach[site] ** 2
+        cover.lit_by[site, word] = (cover.lit_by[site, word] & ~bit) | (shining * within)
+    for place in range(cover.load[hap] - 1, -1, -1):
+        site = cover.members[hap, place]
+        if cover.lit_by[site, word] & bit == 0:
+            assign(cover, site, np.int64(-1))
+    room = shining if cover.load[hap] < cover.members.shape[1] else 0
+    cover.has_room[word] = (cover.has_room[word] & ~bit) | room
+    cover.tally[WORK] += stop - start + 100
+
+
+@inner
+def move(cover: Cover, hap: int, x: float, y: float) -> None:
+    """Move a HAP. The sites that it no longer reaches join the pool."""
+    old_x = cover.hap_x[hap]
+    cover.hap_x[hap], cover.hap_y[hap] = x, y
+    relight(cover, hap, old_x)
+
+
+@inner
+def forget(cover: Cover) -> None:
+    """Empty ``seen``, the set of HAPs that ``serve`` has found no way through."""
+    for word in range(len(cover.seen)):
+        cover.seen[word] = 0
+
+
+@inner
+def serve(cover: Cover, site: int) -> bool:
+    """Serve a pooled site, passing others from HAP to HAP until one has room.
+
+    This is a breadth-first search for an augmenting path that skips the HAPs in ``seen``. If it
+    fails, ``seen`` gains those it tried: all full, with no site that can leave them.
+    """
+    head, tail, giver, index, mover = 0, 0, -1, 0, site
+    while True:
+        for word in range(len(cover.seen)):
+            fresh = cover.lit_by[mover, word] & ~cover.seen[word]
+            if fresh & cover.has_room[word]:
+                taker = word * 64 + lowest_bit(fresh & cover.has_room[word])
+                while taker >= 0:
+                    giver = cover.owner[mover]
+                    assign(cover, mover, taker)
+                    taker, mover = giver, cover.via[giver]
+                for index in range(tail):
+                    cover.seen[cover.queue[index] >> 6] &= ~(1 << (cover.queue[index] & 63))
+                return True
+            cover.seen[word] |= fresh
+            while fresh:
+                hap = word * 64 + lowest_bit(fresh)
+                cover.via[hap], cover.queue[tail] = mover, hap
+                tail += 1
+                fresh &= fresh - 1
+        if giver < 0 or index == cover.load[giver]:
+            if head == tail:
+                return False
+            giver, index = cover.queue[head], 0
+            head += 1
+            cover.tally[WORK] += 3 * cover.load[giver]
+        mover = cover.members[giver, index]
+        index += 1
+
+
+@inner
+def serve_pool(cover: Cover) -> None:
+    """Serve as many pooled sites as any matching can."""
+    forget(cover)
+    cover.tally[WORK] += 15 * cover.tally[POOL]
+    for place in range(cover.tally[POOL] - 1, -1, -1):
+        serve(cover, cover.pool[place])

@@ -1,0 +1,169 @@
+"""From the readers' tables to the solvers' problem."""
+
+import numpy as np
+import pandas as pd
+
+from hapgeo.design.airspace import Airspace
+from hapgeo.design.limits import require_daylight, require_reach
+from hapgeo.design.mesh.tree import groups_within
+from hapgeo.design.parts import Sites
+from hapgeo.design.problem import Demands, Gateways, Problem, reach_m
+from hapgeo.design.rings import farthest_ring
+from hapgeo.errors import InfeasibleError, InputError, ScenarioError
+from hapgeo.geo.geodesy import cartesian, lonlat, pairs_within
+from hapgeo.inputs import Inputs
+from hapgeo.physics.ground import ground_height_m
+from hapgeo.progress import Progress
+from hapgeo.scenario import Scenario
+
+NO_FLY = "no-fly zones leave no station within reach"
+NO_GATEWAY = "no gateway within reach"
+
+_GRID_DEG = 1e-5
+_CLEARANCE_PAD_M = 30.0
+
+
+def prepare(inputs: Inputs, scenario: Scenario, progress: Progress, threads: int | None) -> Problem:
+    """Check the inputs against the scenario, and set aside the nodes that no plan can serve."""
+    points, height_m = _snapped(lonlat(inputs.nodes)), heights_m(inputs.nodes, scenario)
+    all_heights = height_m
+    if inputs.gateways is not None:
+        all_heights = np.append(height_m, heights_m(inputs.gateways, scenario))
+    optics = scenario.replace(ground_elevation_m=scenario.altitude_m - all_heights.max())
+    require_daylight(points[:, 1], scenario)
+    ring = farthest_ring(optics, points)
+    require_reach(ring.radius_m * all_heights.min() / ground_height_m(optics), scenario)
+
+    zones = np.empty(0, object) if inputs.no_fly is None else inputs.no_fly.geometry.to_numpy()
+    airspace = Airspace(zones, scenario.drift_m)
+
+    def shut_in(points: np.ndarray, height_m: np.ndarray) -> np.ndarray:
+        clearance_m = airspace.clearance_m(points, ring.radius_m * 1.1)
+        return clearance_m + _CLEARANCE_PAD_M * (clearance_m > 0) > reach_m(height_m, ring, optics)
+
+    reasons = np.where(shut_in(points, height_m), NO_FLY, None)  # type: ignore[call-overload]
+    demands, gateways = _demands(inputs, scenario), None
+    if inputs.gateways is not None:
+        spots, spot_height_m = (
+            _snapped(lonlat(inputs.gateways)),
+            heights_m(inputs.gateways, scenario),
+        )
+        capacity = inputs.gateways["capacity_gbps"].fillna(np.inf).to_numpy(float)
+        capacity = np.where(shut_in(spots, spot_height_m), 0.0, capacity)
+        group = _groups(np.vstack([points, spots]), scenario.max_gap_km * 1000)
+        node_group, group = group[: len(points)], group[len(points) :]
+        node_gbps = _gateway_gbps(demands, len(points), scenario)
+        gateways = Gateways(spots, spot_height_m, capacity, group, node_group, node_gbps)
+        reasons[pd.isna(reasons) & ~np.isin(node_group, group[capacity > 0])] = NO_GATEWAY
+
+    value = _values(inputs.nodes)
+    rows = np.lexsort((value, height_m, *points.T))
+    rows = rows[pd.isna(reasons[rows])]
+    if len(rows) == 0:
+        raise InfeasibleError(
+            f"No site can be served: {reasons[0]}. Check the gateways and no-fly zones, or raise "
+            "max_gap_km or aperture_radius_m."
+        )
+    return Problem(
+        scenario=optics,
+        nodes=Sites(points[rows], height_m[rows], value[rows], rows, np.full(len(rows), -1)),
+        reasons=reasons,
+        total_value=float(value.sum()),
+        demands=demands,
+        gateways=gateways,
+        airspace=airspace,
+        existing=_existing(inputs, airspace, scenario),
+        progress=progress,
+        threads=threads,
+    )
+
+
+def heights_m(layer: pd.DataFrame, scenario: Scenario) -> np.ndarray:
+    """Return how far the HAPs fly above each row of nodes or gateways."""
+    if "site_elevation_m" not in layer:
+        return np.full(len(layer), ground_height_m(scenario))
+    elevation_m = layer["site_elevation_m"].to_numpy(float)
+    odd = (elevation_m < -500) | (elevation_m > 9000) | (elevation_m >= scenario.altitude_m)
+    if odd.any():
+        raise InputError(
+            f"Elevations must lie from -500 to 9,000 m and below altitude_m, but "
+            f"{_named(layer.iloc[odd, 0])} has {elevation_m[odd][0]:g}. Give them in metres."
+        )
+    return scenario.altitude_m - elevation_m
+
+
+def _snapped(points: np.ndarray) -> np.ndarray:
+    """Snap to about a metre, so that a file's format or CRS does not change the plan.
+
+    The cells' edges avoid round numbers, which real coordinates favour.
+    """
+    snapped = np.floor(points / _GRID_DEG + 0.45371) * _GRID_DEG
+    return np.column_stack([snapped[:, 0], np.clip(snapped[:, 1], -90, 90)])
+
+
+def _values(nodes: pd.DataFrame) -> np.ndarray:
+    value = nodes["site_weight"].to_numpy(float) if "site_weight" in nodes else np.ones(len(nodes))
+    if value.min() < 0 or value.sum() == 0:
+        raise InputError("Weights must not be negative or all zero. Check the weight column.")
+    return value
+
+
+def _named(ids: pd.Series) -> str:
+    more = f" and {len(ids) - 5:,} more" if len(ids) > 5 else ""
+    return ", ".join(repr(name) for name in ids.iloc[:5]) + more
+
+
+def _demands(inputs: Inputs, scenario: Scenario) -> Demands | None:
+    if inputs.demands is None:
+        return None
+    ids = inputs.nodes["node_id"]
+    source, target = (
+        pd.Index(ids).get_indexer(inputs.demands[end]) for end in ("source", "target")
+    )
+    demands = Demands(source, target, inputs.demands["gbps"].to_numpy(float))
+    load = _own_gbps(demands, len(ids))
+    if (over := load > scenario.wavelength_gbps * (1 + 1e-9)).any():
+        raise InputError(
+            f"A site has one wavelength of {scenario.wavelength_gbps:g} Gbps each way, but the "
+            f"demands exceed that at {_named(ids[over])}. Lower them, or set wavelength_gbps = "
+            f"{np.ceil(load.max() * 1000) / 1000:g}."
+        )
+    return demands
+
+
+def _own_gbps(demands: Demands, nodes: int) -> np.ndarray:
+    """Return the larger of what each node sends and receives."""
+    ends = (demands.source, demands.target)
+    return np.maximum(*(np.bincount(end, demands.gbps, nodes) for end in ends))
+
+
+def _gateway_gbps(demands: Demands | None, nodes: int, scenario: Scenario) -> np.ndarray:
+    """Return each node's traffic with the gateways: ``node_gbps``, if its demands leave room."""
+    own = _own_gbps(demands, nodes) if demands else np.zeros(nodes)
+    return np.clip(scenario.wavelength_gbps - own, 0, scenario.node_gbps)
+
+
+def _groups(points: np.ndarray, gap_m: float) -> np.ndarray:
+    """Label groups of many points, by way of one point from each small cell."""
+    cells = cartesian(points) // max(gap_m / 100, 1.0)
+    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    return groups_within(points[first], gap_m * 1.04)[cell.ravel()]
+
+
+def _existing(inputs: Inputs, airspace: Airspace, scenario: Scenario) -> np.ndarray:
+    if inputs.existing is None:
+        return np.zeros((0, 2))
+    stations = lonlat(inputs.existing)
+    if (closed := np.flatnonzero(airspace.forbids(stations))).size:
+        raise InputError(
+            f"Existing HAP {closed[0] + 1} is in a no-fly zone, or within drift_m of one. Take it "
+            "out of the existing HAPs, or change the zone."
+        )
+    pairs, apart_m = pairs_within(stations, scenario.min_separation_m - 0.005)
+    if len(pairs) and scenario.min_separation_m:
+        a, b = pairs[np.argmin(apart_m)] + 1
+        raise ScenarioError(
+            f"Existing HAPs {a} and {b} are {apart_m.min():.0f} m apart, less than "
+            f"min_separation_m. Set min_separation_m = {np.floor(apart_m.min()):.0f}."
+        )
+    return stations
