@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hapgeo.io.read.headers import BACKWARDS, PARTNERS, axes_in, axis_of, plain, words
-from hapgeo.io.read.numbers import angles, hemisphere, numbers
+from hapgeo.io.read.numbers import angle, angles, hemisphere, numbers
 from hapgeo.io.read.request import Request, listed
 from hapgeo.io.read.shapes import looks_like_shape
 from hapgeo.io.read.table import Table, column_of
@@ -61,6 +61,12 @@ def choose(table: Table, is_projected: bool, request: Request) -> Choice:
         return _named_by_user(table, request)
     found = candidates(table)
     if not found:
+        for at in range(len(table.headers)):
+            if (cells := _sample(table, at)[:20]) and all(map(_is_pair, cells)):
+                raise request.error(
+                    f"{table.title(at)} holds pairs of numbers, but does not say in which order",
+                    "Rename it lat_lon or lon_lat",
+                )
         hint = "it has no header" if not any(table.headers) else "no column names a coordinate"
         raise request.error(
             f"{hint} (its columns: {table.overview()})",
@@ -116,7 +122,9 @@ def _named_by_user(table: Table, request: Request) -> Choice:
     x, y = found[0], found[-1]
     if x != y:
         axis = axis_of(table.headers[x])
-        return Choice(x, y, "longitude" if axis and axis.name.startswith("l") else "x")
+        if axis and axis.name == "latitude":
+            request.warn(f"{table.title(x)} is read as longitude", "Check --x-column")
+        return Choice(x, y, "longitude" if axis and axis.name in ("longitude", "latitude") else "x")
     for choice in candidates(table):
         if choice[:2] == (x, x):
             return choice
@@ -200,6 +208,10 @@ def _from_pairs(table: Table, at: int) -> np.ndarray:
     if axes_in(table.headers[at])[0].name == "latitude":
         first, second = second, first
     return np.column_stack([angles(first, "EW"), angles(second, "NS")])
+
+
+def _is_pair(cell: object) -> bool:
+    return all(np.isfinite(angle(half)) and "." in str(half) for half in _halves(cell))
 
 
 def _halves(cell: object) -> Sequence[object]:

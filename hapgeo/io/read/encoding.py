@@ -1,4 +1,8 @@
-"""From bytes to text: by the user's word, the file's own marks, or failing those a stated guess."""
+"""From bytes to text: by the user's word, the file's own marks, or failing those a stated guess.
+
+The guess is made here because general detectors expect prose: given a few place names among many
+figures, they mistake even French.
+"""
 
 import codecs
 import re

@@ -57,6 +57,8 @@ def layers_in(path: Path, request: Request, stack: ExitStack, depth: int = 0) ->
         return layers_in(archive.gunzip(path, scratch, request), request, stack, depth + 1)
     if kind == "zip":
         return _zipped_layers(path, scratch, request, stack, depth)
+    if kind != "shapefile":
+        _warn_if_encoding(request)
     if kind == "GeoPackage":
         return ogr.geopackage_layers(path, request, scratch)
     read_binary = read_shapefile if kind == "shapefile" else ogr.read_flatgeobuf
@@ -100,6 +102,7 @@ def _zipped_layers(
 ) -> list[Layer]:
     names = archive.zip_names(path, request)
     if "[Content_Types].xml" in names and any(name.startswith("xl/") for name in names):
+        _warn_if_encoding(request)
         return workbook_layers(path, request, stack)
     members = archive.unzip(path, scratch, request)
     if not members:
@@ -115,6 +118,11 @@ def _zipped_layers(
             for layer in inner
         ]
     return layers
+
+
+def _warn_if_encoding(request: Request) -> None:
+    if request.options.encoding:
+        request.warn("this format is always Unicode, so --encoding has no effect")
 
 
 def _fail(error: InputError, request: Request) -> NoReturn:

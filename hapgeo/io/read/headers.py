@@ -114,7 +114,8 @@ def _unglued(word: str) -> list[str]:
     if word in ("latlon", "latlong", "latlng", "lonlat", "longlat", "lnglat"):
         return ["lat", "lon"] if word.startswith("lat") else ["lon", "lat"]
     glued = re.fullmatch(
-        r"(.*?)(l(?:at|ong)itude|[经經経纬緯]度|[경위]도|l(?:at|ong?)(?=dir))(.*)", word
+        r"(.*?)(l(?:at|ong)itude|[经經経纬緯]度|[경위]도|l(?:at|ong?)(?=dir)|(?<=...)l(?:at|ong?)$)(.*)",
+        word,
     )
     return [part for part in glued.groups() if part] if glued else [word]
 

@@ -15,6 +15,11 @@ from hapgeo.io.read.table import Table, from_records, objects
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
 _PROLOGUE = re.compile(r"\s*(<\?xml[^>]*>)?")
+_SERIAL_ID = re.compile(r"\.\d+$")  # as GDAL makes up: layer.1, layer.2
+_BARE_AMPERSAND = re.compile(
+    r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#\w+;|(?:amp|lt|gt|quot|apos);)", re.DOTALL
+)
+_USUAL_PREFIXES = " ".join(f'xmlns:{name}="{name}"' for name in ("atom", "gx", "kml", "xsi"))
 _SPACED_COMMA = re.compile(r" ?, ?")
 
 
@@ -52,9 +57,11 @@ def _parsed(data: bytes, request: Request) -> Element:
     declared = _DECLARED_ENCODING.search(data[:200])
     text, _ = decode(data, request, declared.group(1).decode() if declared else None)
     limits.check_shape(text.count("</Placemark>"), 0, request)
+    # Exporters often forget to escape "&" and to declare their prefixes.
+    body = _BARE_AMPERSAND.sub(lambda m: m.group(1) or "&amp;", _PROLOGUE.sub("", text, count=1))
     try:
         # With its own root round it, a document type and the entities in it cannot be declared.
-        root = fromstring(f"<file>{_PROLOGUE.sub('', text, count=1)}</file>")
+        root = fromstring(f"<file {_USUAL_PREFIXES}>{body}</file>")
     except (ParseError, ValueError) as error:
         if re.search(r"<!DOCTYPE\s+kml", text[:2000], re.IGNORECASE):
             raise request.error(
@@ -93,7 +100,9 @@ def _record(placemark: Element, within: tuple[str, ...]) -> dict[str, str | None
         add(data.get("name", ""), _text(data.find("value")))
     own = {tag: _text(placemark.find(tag)) for tag in ("name", "description", "address")}
     own |= {"when": _text(placemark.find("TimeStamp/when")), "folder": "/".join(within)}
-    for key, value in (own | {"placemark_id": placemark.get("id")}).items():
+    key = placemark.get("id", "")
+    own["placemark_id" if "id" in record or _SERIAL_ID.search(key) else "id"] = key
+    for key, value in own.items():
         if value:
             add(key, value)
     return record

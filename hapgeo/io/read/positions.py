@@ -17,6 +17,7 @@ from hapgeo.io.read.table import Table
 
 _GIVE_CRS = "Give the CRS with --src-crs, such as EPSG:32631"
 _NEAR_DEG = 10
+_LARGEST = 2e8  # metres or feet
 _TOTAL = re.compile("(grand )?total|sum|gesamt|итого|合[計计]|합계", re.IGNORECASE)
 
 
@@ -108,6 +109,7 @@ def on_globe(xy: np.ndarray, origin: Origin, request: Request) -> np.ndarray:
         xy = _checked_degrees(xy, origin, request)
     else:
         _check_not_degrees(xy, crs, request)
+        xy = np.where(np.abs(xy) < _LARGEST, xy, np.nan)  # some projections would wrap it round
     lonlat = to_lonlat(xy, crs, request)
     _check_area(xy, lonlat, origin, request)
     lonlat[~_in_range(lonlat, 180 + 1e-9)] = np.nan
@@ -166,8 +168,9 @@ def _checked_degrees(xy: np.ndarray, origin: Origin, request: Request) -> np.nda
     if proof := _proof_of_swap(xy, origin):
         raise axes.swapped_error(table, choice, proof, request)
     beyond = ~_in_range(xy, 360)
-    if beyond.mean() > (0.34 if is_assumed else 0.5) or (is_assumed and kind == "easting"):
-        x, y = xy[np.argmax(beyond)]
+    is_large = beyond & (np.abs(xy[:, 0]) != np.abs(xy[:, 1]))  # not a filler such as 999, 999
+    if is_large.mean() > (0.34 if is_assumed else 0.5) or (is_assumed and kind == "easting"):
+        x, y = xy[np.argmax(is_large)]
         known = table.no_crs if origin.crs is None else "its CRS calls for degrees"
         raise request.error(
             f"positions such as x = {x:.10g}, y = {y:.10g} look projected or out of range, and "
@@ -175,7 +178,7 @@ def _checked_degrees(xy: np.ndarray, origin: Origin, request: Request) -> np.nda
             SET_CRS,
             flag=_GIVE_CRS,
         )
-    if is_assumed:
+    if is_assumed and not beyond.all():
         # Kilometres on a local grid also pass for degrees, but then they span a continent.
         is_doubtful = choice is None or np.ptp(xy[~beyond], axis=0).min() > _NEAR_DEG
         tell = request.warn if is_doubtful else request.note

@@ -38,7 +38,10 @@ def looks_like_shape(cell: Any) -> bool:
 
 def from_cells(cells: list[Any]) -> tuple[np.ndarray, set[int]]:
     """Return each cell's geometry or None, and the SRIDs that the cells state."""
-    shapes = objects(map(_from_cell, cells))
+    is_point = np.array([type(cell) is str and cell.startswith("POINT") for cell in cells], bool)
+    shapes = objects(cells)
+    shapes[is_point] = shapely.from_wkt(shapes[is_point], on_invalid="ignore")  # in bulk, for speed
+    shapes[~is_point] = objects(map(_from_cell, shapes[~is_point]))
     return shapes, set(np.unique(shapely.get_srid(shapes)).tolist()) - {-1, 0}
 
 

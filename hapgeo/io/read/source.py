@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
+import geopandas as gpd
 import pandas as pd
 
 from hapgeo.errors import InputError
@@ -33,6 +34,8 @@ def read_table(source: Source, request: Request, fitness: Fitness) -> Table:
         source = getattr(source, request.role)
         if source is None:
             raise request.error(f"this plan has no {request.role} layer", "Give a file instead")
+    if isinstance(source, gpd.GeoSeries):
+        source = source.to_frame("geometry")
     if isinstance(source, pd.DataFrame):
         if request.options.layer is not None or request.options.encoding is not None:
             raise request.error("a data frame has no layers and no encoding", "Leave those out")

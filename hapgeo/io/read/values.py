@@ -30,7 +30,7 @@ def typed(column: pd.Series, untyped: bool, decimal: str | None) -> pd.Series:
     if column.dtype != object:
         return column
     present = column.dropna()
-    kinds = set(map(type, present.to_numpy()))
+    kinds = set(map(type, present.tolist()))
     result = None
     if kinds == {str}:
         result = _from_text(present, decimal) if untyped else None
@@ -62,8 +62,12 @@ def timestamps(column: pd.Series) -> pd.Series | None:
 
 def texts(column: pd.Series) -> pd.Series:
     """Return ids or names as text, with None for blanks. 7.0 is "7", as its sheet shows it."""
-    cells = column.astype(object).where(column.notna(), None).to_numpy()
-    return column_of([None if cell is None else _text(cell).strip() or None for cell in cells])
+    present = column.notna().to_numpy()
+    cells = column[present].tolist()
+    spell = str if set(map(type, cells)) <= {str, int} else _text
+    spelt = np.full(len(column), None)
+    spelt[present] = [text or None for text in map(str.strip, map(spell, cells))]
+    return pd.Series(spelt, dtype=object)
 
 
 def parsed_json(cell: Any) -> Any:
@@ -77,12 +81,12 @@ def parsed_json(cell: Any) -> Any:
 def _text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return str(cell).replace("\0", "")
+    return str(cell)
 
 
 def _all_match(cells: pd.Series, pattern: str) -> bool:
     matches = re.compile(pattern, re.ASCII).fullmatch
-    return len(cells) > 0 and isinstance(cells.iloc[0], str) and all(map(matches, cells.to_numpy()))
+    return len(cells) > 0 and isinstance(cells.iloc[0], str) and all(map(matches, cells.tolist()))
 
 
 def _from_text(cells: pd.Series, decimal: str | None) -> pd.Series | None:
@@ -98,8 +102,8 @@ def _from_text(cells: pd.Series, decimal: str | None) -> pd.Series | None:
 
 
 def _from_numbers(cells: pd.Series, kinds: set[type]) -> pd.Series | None:
-    exact_below = 2**63 if kinds == {int} else 2**53
-    if any(type(cell) is int and abs(cell) >= exact_below for cell in cells.to_numpy()):
+    whole = [abs(cell) for cell in cells.tolist() if type(cell) is int]
+    if max(whole, default=0) >= (2**63 if kinds == {int} else 2**53):
         return cells.map(str).astype(object)
     return cells.astype("int64" if kinds == {int} else float)
 

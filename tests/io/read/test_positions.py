@@ -102,6 +102,11 @@ def test_bad_features_are_rejected(tmp_path):
     assert s.lonlat(inputs).tolist() == [[2, 48], [2.5, 48.5]]
 
 
+def test_fillers_are_rejected_however_many(csv):
+    assert len(s.read(csv(rows((2.5, 48.5), (999, 999), (-9999, -9999)))).rejected) == 2
+    assert len(s.read(csv(rows((5e5, 5e6), (9e9, 8e9))), src_crs=3857).rejected) == 1
+
+
 def test_no_usable_row(csv):
     assert "no row is usable" in s.refusal(csv(rows((0, 0), ("", ""), ("x", "y"))))
     assert "no rows" in s.refusal(csv("lon,lat\n"))

@@ -80,6 +80,7 @@ TEXTS = {
     "arabic": with_header("خط العرض", "خط الطول"),
     "hindi": with_header("अक्षांश", "देशांतर"),
     "vietnamese": with_header("Vĩ độ", "Kinh độ"),
+    "glued": with_header("INTPTLAT", "INTPTLONG"),
     "x and y": with_header("Y", "X"),
 }
 FILES = {
@@ -101,6 +102,10 @@ FILES = {
     "odd path": lambda at: s.write_layer(at / "a.gpkg").rename(at / "new! v1;2 #3?.GPKG"),
     "flatgeobuf": lambda at: s.write_layer(at / "a.fgb", SPATIAL_INDEX="NO"),
     "kml": lambda at: s.write(at / "a.kml", s.kml_text()),
+    "kml from gdal": lambda at: s.write_layer(at / "a.kml", driver="LIBKML"),
+    "sloppy kml": lambda at: s.write(
+        at / "a.kml", s.kml_text().replace("<Document>", "<Document xsi:a='b'><name>A & B</name>")
+    ),
     "kmz": lambda at: s.write_zip(at / "a.kmz", {"doc.kml": s.kml_text(), "files/pin.png": "x"}),
     "xlsx": lambda at: s.write_workbook(
         at / "a.xlsx", About=[["Read me"]], Empty=[], Sites=[["Schools"], [], s.HEADER, *s.ROWS]

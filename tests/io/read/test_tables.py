@@ -145,6 +145,11 @@ def test_titles_and_data_do_not_pass_for_the_header(csv):
     assert len(s.read(csv(bare), x_column=4, y_column=3).nodes) == 3
 
 
+def test_pairs_in_one_column_must_state_their_order(csv):
+    assert "lat_lon or lon_lat" in s.refusal(csv('name,where\na,"48.5, 2.5"'))
+    assert s.lonlat(s.read(csv('name,lon_lat\na,"48.5, 2.5"'))).tolist() == [[48.5, 2.5]]
+
+
 def test_a_stray_quote_swallows_no_rows(csv):
     text = 'name,lat,lon\n"Big,1.5,2\n"Two\nlines",1.5,3\n"Old" mill,1.5,4\n"Last,1.5,5\nz,1.5,6'
     inputs = s.read(csv(text))
