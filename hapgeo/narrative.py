@@ -53,6 +53,11 @@ def percent(share: float) -> str:
     return f"{tenths / 10:,g}%"
 
 
+def at_most(share: float) -> str:
+    """Return an upper limit as a percentage, rounded up so that it stays true."""
+    return percent(math.ceil(share * 1000 - 1e-6) / 1000)
+
+
 def _service(summary: dict[str, Any]) -> str:
     nodes, served = summary["nodes"], summary["served"]
     if served == nodes:
@@ -90,9 +95,11 @@ def _bounds(summary: dict[str, Any]) -> str | None:
     rivals = f"No {summary['fleet']} fleet of beam rings can serve these sites"
     if gap < 1e-9:
         return f"{rivals} for less, so the plan is the best possible."
+    fewer = f" with fewer than {haps:,} HAPs or" if haps > 1 else ""
+    least = figure(math.floor(cost) if cost >= 100 else cost)
     return (
-        f"{rivals} with fewer than {counted(haps, 'HAP')} or for less than {figure(cost)} a day, "
-        f"so the plan costs at most {percent(gap)} more than the best possible."
+        f"{rivals}{fewer} for less than {least} a day, "
+        f"so the plan costs at most {at_most(gap)} more than the best possible."
     )
 
 
@@ -142,16 +149,30 @@ def _failures(plan: Plan) -> str | None:
     survive = plan.scenario.survive
     if survive == "hap":
         return "If any one HAP or link is lost, all traffic between the other HAPs is rerouted."
-    losses = [
-        (int(row.cut_nodes), row.cut_gbps, f"{kind} {getattr(row, key)}")
-        for kind, key, layer in (("HAP", "hap_id", plan.haps), ("link", "link_id", plan.links))
-        for row in layer.itertuples()
-    ]
-    sites, gbps, name = max(losses, key=lambda loss: loss[:2])
-    effect = f"would cut off {counted(sites, 'other site')} and {figure(gbps)} Gbps of traffic"
+    name, effect = _worst_loss(plan)
     if survive == "link":
-        rest = f", but losing {name} {effect}" if sites or gbps else ""
+        rest = f", but losing {name} would cut off {effect}" if name else ""
         return f"If any one link is lost, all traffic is rerouted{rest}."
-    if sites or gbps:
-        return f"The worst single failure, of {name}, {effect}."
+    if name:
+        return f"The worst single failure, of {name}, would cut off {effect}."
     return "No single failure splits the network, though the paths left may lack capacity."
+
+
+def _worst_loss(plan: Plan) -> tuple[str, str]:
+    """Name the HAP or link whose loss cuts off most, and say what; empty if none affects others."""
+    losses = [
+        (f"HAP {hap.hap_id}", hap.nodes, hap.cut_nodes, hap.cut_gbps)
+        for hap in plan.haps.itertuples()
+    ]
+    losses += [
+        (f"link {link.link_id}", 0, link.cut_nodes, link.cut_gbps)
+        for link in plan.links.itertuples()
+    ]
+    losses = [loss for loss in losses if loss[2] or loss[3]]
+    if not losses:
+        return "", ""
+    name, own, others, gbps = max(losses, key=lambda loss: (loss[1] + loss[2], loss[3]))
+    effects = [counted(others, "site")] if others else []
+    effects += [f"{figure(gbps)} Gbps of traffic"] if gbps else []
+    besides = f", besides the {counted(own, 'site')} that it serves" if own else ""
+    return name, " and ".join(effects) + besides

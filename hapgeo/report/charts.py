@@ -9,6 +9,7 @@ import numpy as np
 
 from hapgeo.narrative import counted, figure
 
+_MOST_BARS = 80
 _PREFIXES = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
 
@@ -45,7 +46,7 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """Bars or series on two axes. ``limit`` is a labelled vertical line."""
+    """Bars or series on two axes. ``limit`` is a labelled line at an x, ``level`` one at a y."""
 
     width: ClassVar = 440
     height: ClassVar = 250
@@ -59,6 +60,7 @@ class Chart:
     bars: list[Bar] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
     limit: tuple[float, str] | None = None
+    level: tuple[float, str] | None = None
 
     def across(self, value: float) -> float:
         """Return the SVG coordinate of a value on the x axis."""
@@ -104,6 +106,22 @@ def category_axis(title: str, labels: Sequence[str]) -> Axis:
     """Return an axis with the labels at 0, 1, 2..., thinned so that they do not overlap."""
     every = math.ceil(len(labels) * (max(map(len, labels)) + 1) / 50)
     return Axis(title, -0.5, len(labels) - 0.5, list(enumerate(labels))[::every])
+
+
+def ranking(values: np.ndarray, title: str, noun: str, level: tuple[float, str]) -> Chart:
+    """Return a bar for each value, highest first, under a labelled level. Many equal ones merge."""
+    heights, counts = np.unique(values.round(1), return_counts=True)
+    if len(values) <= _MOST_BARS:
+        heights, counts = np.sort(values), np.ones(len(values), int)
+    bars = [
+        Bar(end - count, end, height, f"{counted(count, noun)} at {figure(height)}")
+        for height, count, end in zip(
+            heights[::-1], counts[::-1], counts[::-1].cumsum(), strict=True
+        )
+    ]
+    ticks = number_axis("", 0, len(values), whole=True).ticks
+    x = Axis(f"{noun}s, highest first", 0, len(values), [t for t in ticks if t[0] <= len(values)])
+    return Chart(x, number_axis(title, 0, max(values.max(), level[0])), bars=bars, level=level)
 
 
 def histogram(

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup
 
 from hapgeo.io.output import write_atomically
-from hapgeo.narrative import counted, figure, percent
+from hapgeo.narrative import at_most, counted, figure, percent
 
 
 def write_page(
@@ -59,7 +59,8 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # each template runs once, so compiling it is most of the time
     )
-    environment.filters.update(counted=counted, figure=figure, percent=percent)
+    environment.filters.update(at_most=at_most, counted=counted, figure=figure, percent=percent)
     environment.globals.update(static=static, leaflet=_leaflet, jquery=_jquery)
     return environment

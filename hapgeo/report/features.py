@@ -56,6 +56,7 @@ def map_data(plans: Sequence[Plan], columns: Sequence[str] = ()) -> dict[str, An
             "id": texts(merged("node_id")),
             "name": texts(merged("name")),
             "weight": _numbers(merged("site_weight"), 3) if weighted else None,
+            "namingOrder": _naming_order(plans[0].nodes),
             "columns": [[name, texts(merged(name))] for name in columns],
         },
         "plans": [
@@ -81,6 +82,16 @@ def _shared_places(points: list[np.ndarray]) -> list[np.ndarray]:
         keys.append(cells.assign(repeat=cells.groupby(["x", "y"]).cumcount()))
     numbers = pd.concat(keys).groupby(["x", "y", "repeat"], sort=False).ngroup().to_numpy()
     return np.split(numbers, np.cumsum([len(part) for part in points])[:-1])
+
+
+def _naming_order(nodes: pd.DataFrame) -> list[int]:
+    """Rank the sites by weight or population, so that the map names the city before its suburbs."""
+    for wanted in ("site_weight", "population"):
+        for name in nodes.columns:
+            if str(name).lower() == wanted and pd.api.types.is_numeric_dtype(nodes[name]):
+                size = nodes[name].to_numpy(float, na_value=0)
+                return np.argsort(-size, kind="stable").tolist()
+    return []
 
 
 def _positions(points: np.ndarray, meridian: float) -> dict[str, list[float]]:

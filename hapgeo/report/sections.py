@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hapgeo.narrative import figure, percent
-from hapgeo.report.charts import Chart, histogram
+from hapgeo.report.charts import Chart, histogram, ranking
 from hapgeo.report.tables import Table, numbers, setting, tenths, texts, words
 from hapgeo.result import Plan
 from hapgeo.scenario import RULES, Scenario
@@ -33,13 +33,13 @@ def cost_items(plan: Plan) -> list[dict[str, Any]]:
 
 
 def energy_chart(plan: Plan) -> Chart | None:
-    """Return the spread of the HAPs' energy against the solar budget."""
+    """Return each HAP's energy against the solar budget."""
     if plan.haps.empty:
         return None
     budget = plan.summary["solar_budget_kwh"]
     limit = (budget, f"Solar budget: {figure(budget)}")
     energy = plan.haps["energy_kwh_day"].to_numpy()
-    return histogram(energy, "Energy (kWh a day)", "HAP", ceiling=limit)
+    return ranking(energy, "kWh a day", "HAP", limit)
 
 
 def margin_chart(plan: Plan) -> Chart | None:
@@ -65,26 +65,28 @@ def load_chart(plan: Plan) -> Chart | None:
 def failure_table(plan: Plan) -> Table | None:
     """Return the HAPs and links whose loss would cut others off, the worst first."""
     haps, links = plan.haps, plan.links
-    ends = links["hap_a"].astype(str) + " to " + links["hap_b"].astype(str)
-    losses = pd.concat(
-        [
-            haps.assign(kind="HAP", number=haps["hap_id"], detail=haps["role"]),
-            links.assign(kind="Link", number=links["link_id"], detail="HAP " + ends),
-        ]
-    )
+    of_haps = [
+        (f"{'Relay' if h.role == 'relay' else 'HAP'} {h.hap_id}", f"hap:{h.hap_id}")
+        for h in haps.itertuples()
+    ]
+    of_links = [
+        (f"Link {k.link_id} ({k.hap_a}–{k.hap_b})", f"link:{k.link_id}") for k in links.itertuples()
+    ]
+    cuts = ["nodes", "cut_nodes", "cut_gbps"]
+    losses = pd.concat([haps[cuts], links.assign(nodes=0)[cuts]], ignore_index=True)
+    losses[["name", "target"]] = pd.DataFrame(of_haps + of_links, columns=["name", "target"])
     losses = losses[(losses["cut_nodes"] > 0) | (losses["cut_gbps"] > 0)]
     if losses.empty:
         return None
-    worst = losses.sort_values(["cut_nodes", "cut_gbps"], ascending=False).head(_LONGEST_LIST)
-    names = worst["kind"] + " " + worst["number"].astype(str)
+    losses = losses.assign(sites=losses["nodes"] + losses["cut_nodes"])
+    worst = losses.sort_values(["sites", "cut_gbps"], ascending=False).head(_LONGEST_LIST)
     columns = [
-        words("Loss of", names),
-        words("Which is", worst["detail"]),
-        numbers("Other sites cut off", worst["cut_nodes"]),
-        numbers("Traffic cut off (Gbps)", worst["cut_gbps"], tenths),
+        words("Loss of", worst["name"]),
+        numbers("Its own sites", worst["nodes"]),
+        numbers("Other sites", worst["cut_nodes"]),
+        numbers("Traffic (Gbps)", worst["cut_gbps"], tenths),
     ]
-    targets = [name.lower().replace(" ", ":") for name in names]
-    return Table(columns, targets, len(losses) - len(worst))
+    return Table(columns, list(worst["target"]), len(losses) - len(worst))
 
 
 def gateway_table(plan: Plan) -> Table | None:

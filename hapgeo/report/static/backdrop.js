@@ -61,7 +61,7 @@ function viewRanges(pen) {
   return { lon: range(lons), lat: range(places.map(({ lat }) => L.Util.formatNum(lat, 8))) };
 }
 
-/** Draw meridians and parallels, and return their labels as { text, x, y }. */
+/** Draw meridians and parallels, and return for each the places { text, x, y } for its label. */
 function paintGraticule(pen) {
   const { lon, lat } = viewRanges(pen);
   const roundValues = ([least, most], pixels) => {
@@ -74,11 +74,11 @@ function paintGraticule(pen) {
   const draw = (lons, lats, text, isBetter) => {
     const shape = toShape({ lon: lons, lat: lats });
     pen.trace([shape]).stroke("#56637030", 0.75);
-    const [end] = indices(steps + 1)
+    const places = indices(steps + 1)
       .map((i) => ({ text, x: pen.x(shape[2 * i]), y: pen.y(shape[2 * i + 1]) }))
       .filter(({ x, y }) => x > -1 && x < pen.width + 1 && y > -1 && y < pen.height + 1)
       .sort(isBetter);
-    return end ?? [];
+    return places.length ? [[places[0], places[places.length - 1]]] : [];
   };
   const fromPole = ({ x, y }) => -DATA.pole * pen.place(x, y).lat;
   const meridians = roundValues(lon, pen.width * (DATA.pole ? 2 : 1)).flatMap((value) => {

@@ -4,11 +4,10 @@
 const CELL = 4; // pixels to a cell of the grid that records what is covered
 const shortened = (text) => ([...text].length > 30 ? `${[...text].slice(0, 28).join("")}…` : text);
 
-/** Names are offered room in this order: by weight if there is one, else as in the user's file. */
-const namingOrder = remembered(() => {
-  const named = indices(SITES.count).filter((site) => SITES.name[site]);
-  return SITES.weight ? named.sort((a, b) => SITES.weight[b] - SITES.weight[a]) : named;
-});
+/** Names are offered room in this order: the ranked sites, then the rest as in the user's file. */
+const namingOrder = remembered(() =>
+  [...SITES.namingOrder, ...indices(SITES.count).slice(SITES.namingOrder.length)].filter((site) => SITES.name[site]),
+);
 
 class Lettering {
   constructor(pen) {
@@ -26,6 +25,10 @@ class Lettering {
     return false;
   }
 
+  isCovered(left, top, width, height) {
+    return this.someCell(left, top, width, height, (cell) => this.covered[cell]);
+  }
+
   cover(left, top, width, height) {
     this.someCell(left, top, width, height, (cell) => !(this.covered[cell] = 1));
   }
@@ -39,7 +42,7 @@ class Lettering {
     ];
     for (const [left, middle] of places) {
       if (left < 2 || left + width > pen.width - 2 || middle < 7 || middle > pen.height - 7) continue;
-      if (this.someCell(left, middle - 5, width, 10, (cell) => this.covered[cell])) continue;
+      if (this.isCovered(left, middle - 5, width, 10)) continue;
       pen.write(text, left, middle, font, colour);
       this.cover(left - 2, middle - 6, width + 4, 12);
       return true;
@@ -53,10 +56,10 @@ function paintLabels(scene, gridLabels, controls) {
   const lettering = new Lettering(pen);
   const at = (points, i) => [pen.x(points.x[i]), pen.y(points.y[i])];
   for (const box of controls) lettering.cover(...box);
-  for (const { text, x, y } of gridLabels) lettering.beside(text, x, y, 3, "10px", "#66727e");
+  for (const ends of gridLabels) ends.some(({ text, x, y }) => lettering.beside(text, x, y, 3, "10px", "#5d6975"));
 
   const numbered = plans.flatMap((plan) => {
-    const roomy = shown.haps && !COMPARING && hapSize(pen, plan) > 4.5;
+    const roomy = shown.haps && !COMPARING && hapSize(pen, plan) > 4.8;
     const isNumbered = (hap) => (bright ? bright.plans[plan.place].haps.has(hap) : roomy);
     return pen.inView(plan.haps).map((hap) => ({ plan, hap, wanted: isNumbered(hap) }));
   });
@@ -93,18 +96,21 @@ function paintSiteNames({ pen, sites, bright, selection }, lettering) {
   const visible = new Uint8Array(SITES.count);
   for (const site of sites) visible[site] = selection?.kind !== "hap" || bright.sites.has(site);
   if (selection?.kind === "site") visible[selection.index] = 0;
-  const apart = visible.reduce((sum, one) => sum + one, 0) > 120 ? 46 : 0;
+  const count = visible.reduce((sum, one) => sum + one, 0);
+  const apart = count > 120 ? 40 : count > 40 ? 18 : 0;
   const crowd = new Lettering(pen);
   let tries = 0;
   for (const site of namingOrder()) {
     if (!visible[site]) continue;
     const [x, y] = [pen.x(SITES.x[site]), pen.y(SITES.y[site])];
-    if (crowd.someCell(x, y, 0, 0, (cell) => crowd.covered[cell])) continue;
+    if (crowd.isCovered(x, y, 0, 0)) continue;
     if (++tries > 1500) return;
-    const placed = lettering.beside(shortened(SITES.name[site]), x, y, 6, "11px", "#37424d");
+    const hidden = lettering.isCovered(x - 1, y - 1, 2, 2);
+    const placed = lettering.beside(shortened(SITES.name[site]), x, y, hidden ? 9 : 6, "11px", "#37424d");
     const room = placed ? apart : apart / 8;
     crowd.cover(x - 2.6 * room, y - 1.2 * room, 5.2 * room, 2.4 * room);
-    if (placed && apart) pen.circle(x, y, 2.8).fill(SITE_COLOURS[site] ?? ALARM).stroke(INK, 0.9);
+    // In a crowd, a rim shows which site the name belongs to.
+    if (placed && apart && !hidden && SITE_COLOURS[site]) pen.circle(x, y, 2.8).fill(SITE_COLOURS[site]).stroke(INK, 0.9);
   }
 }
 
@@ -114,7 +120,7 @@ function drawLegend(shown) {
   const entry = (applies, text, width, draw) => {
     if (!applies) return;
     const canvas = document.createElement("canvas");
-    draw(new Pen(canvas, { width, height: 20, density: 3 }));
+    draw(new Pen(canvas, { width, height: 20, density: 4 }));
     $("<li>").append(canvas, document.createTextNode(text)).appendTo(legend);
   };
   const some = (test) => PLANS.some(test);

@@ -122,7 +122,7 @@ class PlanMap {
     const resize = (printing) => {
       document.body.classList.toggle("printing", printing);
       map.invalidateSize({ animate: false });
-      sheet.leastDensity = printing ? 3 : 1;
+      sheet.leastDensity = printing ? 4 : 1; // Chromium prints a canvas too small at 3
     };
     let view = null;
     window.addEventListener("beforeprint", () => {

@@ -8,7 +8,16 @@ const COMPARING = DATA.plans.length > 1;
 const figure = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 const indices = (count) => Array.from({ length: count }, (_, index) => index);
-const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
+
+/** The median distance from a point to its nearest neighbour, judged from a sample. */
+function usualSpacing({ count, x, y }) {
+  const gaps = [];
+  for (let i = 0; i < count; i += Math.ceil(count / 100)) {
+    const closer = (least, _, j) => (j === i ? least : Math.min(least, (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2));
+    gaps.push(Math.sqrt(x.reduce(closer, Infinity)));
+  }
+  return gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? Infinity;
+}
 
 /** A function that works out the value for each key only once. */
 function remembered(compute) {
@@ -38,6 +47,7 @@ class Plan {
     this.shapes = remembered((hap, steps) => this.layOut(hap, steps));
     this.locateHaps();
     this.locateLinks();
+    this.spacing = usualSpacing(this.haps);
     if (this.gateways) locate(this.gateways);
     for (const zone of this.zones) {
       zone.shapes = zone.rings.map(toShape);
@@ -71,9 +81,6 @@ class Plan {
       seen.set(pair, order + 1);
       return (order % 2 ? (order + 1) / 2 : -order / 2) * (a < links.b[i] ? 1 : -1);
     });
-    const lengths = links.shape.map(([x0, y0, x1, y1]) => Math.hypot(x1 - x0, y1 - y0));
-    // How far apart HAPs usually are, which decides how large their symbols can be.
-    this.spacing = median(lengths) ?? Infinity;
   }
 
   /** The line from a HAP to a place, the short way round the world. */

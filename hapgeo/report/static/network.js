@@ -46,8 +46,8 @@ const hatching = remembered(() => {
 });
 
 const hapColour = (plan, hap) => (COMPARING ? PLAN_COLOURS[plan.place] : DATA.colours[plan.haps.colour[hap]]);
-const hapSize = (pen, plan) => Math.min(7.5, Math.max(1.6, 1.1 * Math.sqrt(plan.spacing * pen.scale) - 1));
-const linkWidth = (load) => 0.8 + 2.4 * load;
+const hapSize = (pen, plan) => Math.min(7.5, Math.max(1.6, 1.15 * Math.sqrt(plan.spacing * pen.scale)));
+const linkWidth = (load) => 1 + 2.2 * load;
 const cutsOthers = (layer, i) => layer.cutSites[i] > 0 || layer.cutGbps[i] > 0;
 
 /** Each site's colour, or null if no plan serves it. */
@@ -97,9 +97,9 @@ function linkPixels(pen, plan, link) {
 
 function paintLinks({ pen, shown, bright }, plan) {
   const { links } = plan;
-  const thinning = Math.max(0.35, hapSize(pen, plan) / 7.5);
+  const thinning = Math.min(1, Math.max(0.45, hapSize(pen, plan) / 5.5));
   // A dense mesh is drawn lighter, so that it does not bury the sites.
-  const usual = Math.min(0.75, Math.max(0.3, (0.9 * plan.haps.count) / links.count));
+  const usual = Math.min(0.8, Math.max(0.3, (0.9 * plan.haps.count) / links.count));
   for (let link = 0; link < links.count; link++) {
     if (!pen.sees(boundsOf([links.shape[link]]))) continue;
     const lit = bright?.plans[plan.place].links.has(link);

@@ -14,6 +14,9 @@ class Pen {
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
     this.context = canvas.getContext("2d");
     this.context.scale(density, density);
+    // Printers get the drawing itself and not its pixels, so it must end where the canvas does.
+    this.context.rect(0, 0, width, height);
+    this.context.clip();
     this.context.lineJoin = "round";
   }
 

@@ -4,7 +4,7 @@
 {
   // These match the .folded rules of page.css.
   const ROWS_ON_SCREEN = 10;
-  const ROWS_IN_PRINT = 100;
+  const rowsInPrint = (table) => (table.closest(".panels") ? ROWS_ON_SCREEN : 100);
   const alphabet = new Intl.Collator(undefined, { numeric: true });
 
   const element = (tag, className, textContent) =>
@@ -37,17 +37,19 @@
     const button = element("button", "more", all);
     button.onclick = () => {
       button.textContent = table.classList.toggle("folded") ? all : "Show fewer";
-      note.hidden = count <= ROWS_IN_PRINT || !table.classList.contains("folded");
+      note.hidden = count <= rowsInPrint(table) || !table.classList.contains("folded");
     };
-    const note = element("p", "aside in-print", `The first ${ROWS_IN_PRINT} of ${count} rows.`);
+    const note = element("p", "aside in-print", `The first ${rowsInPrint(table)} of ${count} rows.`);
     table.parentNode.after(button, note);
     button.click();
   };
 
   for (const table of document.querySelectorAll("table.sortable")) {
     for (const heading of table.tHead.rows[0].cells) {
-      heading.replaceChildren(element("button", "", heading.textContent));
+      // Not a button: Chromium would no longer repeat the headings on each printed page.
+      heading.tabIndex = 0;
       heading.onclick = () => sort(table, heading);
+      heading.onkeydown = ({ key }) => void (key === "Enter" && sort(table, heading));
     }
     fold(table);
   }
