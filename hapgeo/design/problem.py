@@ -13,7 +13,7 @@ from hapgeo.design.parts import Sites
 from hapgeo.physics.energy import max_links, solar_budget_kwh
 from hapgeo.physics.ground import ground_height_m
 from hapgeo.physics.ring import Ring
-from hapgeo.progress import Progress
+from hapgeo.progress import Progress, silent
 from hapgeo.scenario import Scenario
 
 _Item, _Result = TypeVar("_Item"), TypeVar("_Result")
@@ -87,6 +87,10 @@ class Problem:
     def with_settings(self, **changes: object) -> "Problem":
         """Return the same problem under other settings."""
         return replace(self, scenario=self.scenario.replace(**changes))
+
+    def silenced(self) -> "Problem":
+        """Return the same problem, for work that reports no progress of its own."""
+        return replace(self, progress=silent)
 
     def reach_m(self, height_m: np.ndarray, ring: Ring) -> np.ndarray:
         """Return how far sites this far below the HAPs may be from their HAP's station."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from hapgeo.design.bounds.cost import Bounds
 from hapgeo.inputs import Inputs
 from hapgeo.physics.energy import solar_budget_kwh
 from hapgeo.design.parts import Design
@@ -17,13 +18,9 @@ def summary_of(
     scenario: Scenario,
     design: Design,
     layers: dict[str, pd.DataFrame],
-    bounds: tuple[int, float],
-    full_cost: float | None,
+    bounds: Bounds,
 ) -> dict[str, Any]:
-    """Return the summary, in plain JSON values.
-
-    ``bounds`` are on the HAP count and the cost; ``full_cost`` is that of serving every site.
-    """
+    """Return the summary, in plain JSON values."""
     nodes, haps = layers["nodes"], layers["haps"]
     served, widest = nodes["status"] == SERVED, haps.loc[haps["radius_m"].idxmax()]
     weight = nodes["site_weight"] if "site_weight" in nodes else pd.Series(1.0, nodes.index)
@@ -40,9 +37,9 @@ def summary_of(
         "lightpaths": len(design.traffic.lightpaths.gbps),
         "networks": int(haps["network"].max()),
         "cost_day": design.cost,
-        "haps_lower_bound": bounds[0],
-        "cost_lower_bound": bounds[1],
-        "gap": design.cost / bounds[1] - 1 if bounds[1] > 0 else None,
+        "haps_lower_bound": bounds.haps,
+        "cost_lower_bound": bounds.cost,
+        "gap": design.cost / bounds.cost - 1 if bounds.cost > 0 else None,
         "alpha_deg": float(widest["alpha_deg"]),
         "m": int(widest["m"]),
         "beta_deg": float(widest["beta_deg"]) if widest["m"] else None,
@@ -55,7 +52,7 @@ def summary_of(
         "served_share": float(weight[served].sum() / weight.sum()),
         "weighted": "site_weight" in nodes,
         "haps_added": None if inputs.existing is None else len(haps) - len(inputs.existing),
-        "full_coverage_cost_day": full_cost,
+        "full_coverage_cost_day": None,
         "notes": [*inputs.notes, *_idle_settings(scenario, layers)],
         "warnings": [*inputs.warnings, *_warnings(layers)],
         "hapgeo_version": version("hapgeo"),
@@ -67,7 +64,7 @@ def _idle_settings(scenario: Scenario, layers: dict[str, pd.DataFrame]) -> list[
     """Name each setting that was changed but that another one overrides."""
     overridden = {}
     if scenario.method == "paper":
-        overridden |= dict.fromkeys(["effort"], "the paper's method does not search")
+        overridden["effort"] = "the paper's method does not search"
     if scenario.panel_area_m2 is not None:
         overridden["solar_kwh"] = "the panels set the solar budget"
     if "demands" in layers or "gateways" in layers:

@@ -103,7 +103,12 @@ def settle(problem: Problem, layout: Layout, rounds: int) -> Layout:
 
 
 def in_regions(
-    problem: Problem, layout: Layout, task: Callable[[Region], None], seed: tuple[int, ...]
+    problem: Problem,
+    layout: Layout,
+    task: Callable[[Region], None],
+    seed: tuple[int, ...],
+    *,
+    with_unserved: bool = True,
 ) -> Layout:
     """Cut a layout into regions, and run a task on each, in parallel.
 
@@ -114,7 +119,7 @@ def in_regions(
     most = _WHOLE_HAPS if len(xyz) <= _WHOLE_HAPS else _REGION_HAPS
     random = np.random.default_rng([problem.scenario.seed, *seed])
     groups = split_evenly(xyz, most, random, widest_m=_WIDEST_M)
-    unserved = np.flatnonzero(layout.owner < 0)
+    unserved = np.flatnonzero((layout.owner < 0) & with_unserved)
     distance, nearest = KDTree(xyz).query(cartesian(layout.sites.points[unserved]))
     nearest[distance > 3 * layout.ring.radius_m] = -1
 

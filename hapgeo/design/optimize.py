@@ -1,0 +1,154 @@
+"""The optimiser: the least real daily cost over beams, stations and links together."""
+
+import contextlib
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from hapgeo.design import paper
+from hapgeo.design.gateways import shortfall_gbps, with_gateway_sites
+from hapgeo.design.network import cost_of, link_up
+from hapgeo.design.partial import for_budget, for_coverage, merit, starting_points
+from hapgeo.design.parts import Design, Layout, Sites
+from hapgeo.design.placement.regional import shrink, with_ring
+from hapgeo.design.placement.slack import save_relays
+from hapgeo.design.placement.tailoring import tailor
+from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
+from hapgeo.design.race import Entry, deepen, race, ranked, settled
+from hapgeo.design.rings import all_rings
+from hapgeo.errors import InfeasibleError
+
+_SMALL_HAPS = 150  # up to here a second mesh, from another seed, is worth the second core
+_WIDE_RING = 20
+
+
+class Outcome(NamedTuple):
+    """The best design, and what serving every site would cost if it serves fewer."""
+
+    design: Design
+    full_cost: float | None
+
+
+def solve(problem: Problem) -> Outcome:
+    """Plan for all sites; then, for a coverage target or a budget, thin that plan out."""
+    scenario, nodes = problem.scenario, problem.nodes
+    if scenario.coverage == 1 and scenario.budget is None:
+        return Outcome(
+            _best_design(problem, _layouts(problem, with_gateway_sites(problem, nodes))), None
+        )
+    can_serve_all = not (problem.gateways and shortfall_gbps(problem.gateways, nodes).any())
+    entries = _layouts(problem, with_gateway_sites(problem, nodes) if can_serve_all else nodes)
+    full = None
+    with contextlib.suppress(Blocked):
+        full = _best_design(problem, entries) if can_serve_all else None
+    if full and scenario.budget is not None and full.cost <= scenario.budget:
+        return Outcome(full, None)
+    problem.progress("Choosing the sites to leave out", 0, 0)
+    if scenario.budget is None:
+        thinned = for_coverage(problem, starting_points(entries))
+        design = _best_design(problem, deepen(problem, thinned, 0.3))
+        design = full if full and full.cost <= design.cost else design
+    else:
+        design = _best_for_budget(problem, entries)
+    return Outcome(design, full.cost if full and full is not design else None)
+
+
+def no_dearer_than_paper(problem: Problem) -> Design | None:
+    """Return the plan of ``method = "paper"`` for the same problem, if it has one."""
+    quiet = problem.with_settings(method="paper", fleet="uniform").silenced()
+    try:
+        return paper.solve(quiet)[0]
+    except (Blocked, InfeasibleError):
+        return None
+
+
+def _layouts(problem: Problem, sites: Sites) -> list[Entry]:
+    return deepen(problem, race(problem, sites))
+
+
+def _best_design(problem: Problem, entries: list[Entry]) -> Design:
+    """Link up the most promising layouts. A tailored fleet starts from the best uniform one."""
+    designs, prepare = [], partial(_ready, problem)
+    with contextlib.suppress(*([Blocked] if problem.scenario.fleet == "tailored" else [])):
+        designs.append(_linked_up(problem, entries, prepare))
+    if problem.scenario.fleet == "tailored":
+        problem.progress("Tailoring each HAP's beams", 0, 0)
+        designs = [_trimmed(problem, design) for design in designs]
+        try:
+            designs.append(_linked_up(problem, _tailored(problem, entries), lambda layout: layout))
+        except Blocked:
+            if not designs:
+                raise
+    return min(designs, key=lambda design: design.cost)
+
+
+def _ready(problem: Problem, layout: Layout) -> Layout:
+    return save_relays(problem, settled(problem, layout))
+
+
+def _linked_up(
+    problem: Problem, entries: list[Entry], prepare: Callable[[Layout], Layout]
+) -> Design:
+    """Build meshes two at a time, until no layout left is estimated to beat the best."""
+
+    def built(job: tuple[int, Entry]) -> Design | None:
+        seed, entry = job
+        try:
+            work = problem.work(2.2, most=0.06 * entry.haps)
+            return link_up(problem, prepare(entry.layout), work=work, seed=seed)
+        except ShortOfEnergy:
+            return None
+
+    designs: list[Design] = []
+    waiting = [entry for entry in entries if entry.cost < float("inf")]
+    while waiting and not (designs and min(d.cost for d in designs) * 0.95 < waiting[0].cost):
+        problem.progress("Linking HAPs and routing lightpaths", 0, 0)
+        first, small = waiting[0], waiting[0].haps <= _SMALL_HAPS
+        heat = [
+            entry for entry in waiting[:2] if entry.cost <= first.cost * (1.04 if small else 1.01)
+        ]
+        waiting = waiting[len(heat) :]
+        jobs = list(enumerate((heat * 2)[:2] if small else heat))
+        designs += filter(None, problem.map(built, jobs))
+        if len(designs) >= 4:
+            break
+    if not designs:
+        raise ShortOfEnergy
+    return min(designs, key=lambda design: design.cost)
+
+
+def _trimmed(problem: Problem, design: Design) -> Design:
+    """Take the unneeded beams off a uniform design. Its mesh still fits."""
+    layout = tailor(problem, design.layout, work=0)
+    return design._replace(layout=layout, cost=cost_of(problem, layout, design.mesh))
+
+
+def _tailored(problem: Problem, entries: list[Entry]) -> list[Entry]:
+    """Tailor a few layouts. Unused beams now cost nothing, so a wide ring's fewer HAPs may win."""
+    fewest = min(entries, key=lambda entry: (entry.haps, entry.layout.ring.m)).layout
+    wide = min(all_rings(problem.scenario), key=lambda ring: abs(ring.m - _WIDE_RING))
+    smallest = min(entries, key=lambda entry: entry.layout.ring.m).layout
+    starts = [fewest, entries[0].layout, smallest, fewest]
+
+    def tailored(seed: int) -> Entry:
+        layout, haps = starts[seed], len(starts[seed].stations)
+        if seed == 0 and wide.m > layout.ring.m:
+            layout = shrink(problem, with_ring(layout, wide), problem.work(0.5, 0.01 * haps), seed)
+        work = problem.work(0.15 if seed == 2 else 0.6, most=0.015 * haps)
+        return Entry.of(problem, tailor(problem, _ready(problem, layout), work, seed))
+
+    return ranked(problem.map(tailored, range(len(starts))))
+
+
+def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:
+    def built(tailored: bool, layout: Layout) -> Design:
+        haps, layout = len(layout.stations), _ready(problem, layout)
+        if tailored:
+            layout = tailor(problem, layout, problem.work(0.5, most=0.015 * haps))
+        return link_up(problem, layout, work=problem.work(1.0, most=0.04 * haps))
+
+    design = for_budget(problem, starting_points(entries), partial(built, False))
+    if problem.scenario.fleet == "uniform":
+        return design
+    rival = for_budget(problem, starting_points(entries), partial(built, True))
+    return max(_trimmed(problem, design), rival, key=lambda d: merit(d, problem.scenario.budget))
