@@ -1,13 +1,11 @@
-"""The choices that fit the map to one plan: layer order, scales, sizes and the opening view."""
+"""The choices that fit the map to one plan: layer order, colours, scales and sizes."""
 
+import functools
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from pyproj import CRS
 
-from hapgeo.io.gpkg.writer import epsg_code
 from hapgeo.result import Plan
 from hapgeo.schema import HAP_COLOURS
 
@@ -31,15 +29,16 @@ TITLES = {
 """Each layer's name in the project, from the top of the map down."""
 
 _USUAL_RADIUS_M = 15_000
-_LINK_WIDTHS_MM = (0.25, 0.5, 0.8, 1.2)
-_MERCATORS = (3857, 3832)  # centred on Greenwich, and on the Pacific
+_FEW_LABELS = 60  # so few fit on any map
+_LINK_WIDTHS_MM = (0.2, 0.4, 0.6, 0.85)
 
 
 class Scales(NamedTuple):
-    """Denominators of the map scales from which, zooming in, each detail appears."""
+    """The map scales from which, zooming in, each detail appears; 0 is always."""
 
-    hap_names: int
     beams: int
+    hap_names: int
+    hap_words: int  # "HAP 7" in place of "7"
     site_names: int
 
 
@@ -51,35 +50,30 @@ class LoadClass(NamedTuple):
     width_mm: float
 
 
-class Reference(NamedTuple):
-    """A CRS as QGIS stores it."""
-
-    wkt: str
-    authid: str
-
-
-class View(NamedTuple):
-    """What the project shows when it opens. The extent is west, south, east, north."""
-
-    crs: Reference
-    extent: list[float]
-
-
 def style_values(plan: Plan) -> dict[str, Any]:
     """Return what the style templates need to know."""
+    radius_m, room_m = _typical_sizes_m(plan)
+    zoomed = functools.partial(_zoomed, _scale(room_m, 30), _scale(room_m, 0.7))
+    sites = len(plan.nodes)
     return {
         "INK": rgba("#1B1F27"),
-        "SLATE": rgba("#39424E"),
+        "SLATE": rgba("#46505E"),
         "GREY": rgba("#4D545E"),
         "WHITE": rgba("#FFFFFF"),
         "ALERT": rgba("#D7191C"),
         "SWATCH": HAP_COLOURS[0],  # stands for all of them in the legend
         "rgba": rgba,
         "hap_colour": hap_colour,
-        "scales": scales(plan),
-        "zoom": _zoom(plan),
-        "site_mm": 2.0 if len(plan.nodes) <= 300 else 1.6 if len(plan.nodes) <= 5000 else 1.3,
-        "load_classes": load_classes(plan.scenario.wavelengths),
+        "zoomed": zoomed,
+        "scales": Scales(
+            beams=_scale(radius_m, 4),
+            hap_names=_scale(room_m, 4) if len(plan.haps) > _FEW_LABELS else 0,
+            hap_words=_scale(room_m, 15),
+            site_names=_scale(radius_m, 90) if sites > _FEW_LABELS else 0,
+        ),
+        "site_mm": 2.2 if sites <= 300 else 1.7 if sites <= 5000 else 1.3,
+        "load_classes": _load_classes(plan.scenario.wavelengths),
+        "link_offset": _link_offset(plan.links, zoomed(1.2, 0.6)),
     }
 
 
@@ -94,29 +88,36 @@ def hap_colour(opacity: float = 1.0) -> str:
     return f"array_get(array({colours}), hap_colour)"
 
 
-def scales(plan: Plan) -> Scales:
-    """Bring in each detail once a HAP's coverage is large enough on the page to hold it."""
-    return Scales(
-        hap_names=_scale_at(plan, radius_mm=4.5),
-        beams=_scale_at(plan, radius_mm=18),
-        site_names=_scale_at(plan, radius_mm=90),
-    )
-
-
-def _scale_at(plan: Plan, radius_mm: float) -> int:
-    """Return the scale, to two digits, at which the typical coverage radius has this size."""
+def _typical_sizes_m(plan: Plan) -> tuple[float, float]:
+    """Return the usual coverage radius, and the usual room round a HAP, which is no smaller."""
     radii = plan.haps["radius_m"].dropna()
     radius_m = max(radii.median(), 100) if len(radii) else _USUAL_RADIUS_M
-    return int(float(f"{radius_m * 1000 / radius_mm:.2g}"))
+    ends = plan.links.dropna(subset="length_m").melt("length_m", ["hap_a", "hap_b"])
+    nearest_m = ends.groupby("value")["length_m"].min().median() if len(ends) else 0
+    return radius_m, max(radius_m, nearest_m / 2)
 
 
-def _zoom(plan: Plan) -> str:
-    """Return the QGIS expression that shrinks symbols as the HAPs crowd together on the page."""
-    near, far = (math.log10(_scale_at(plan, radius_mm)) for radius_mm in (30, 0.5))
-    return f"scale_linear(log10(@map_scale), {near:.2f}, {far:.2f}, 1, 0.3)"
+def _scale(ground_m: float, page_mm: float) -> int:
+    """Return the scale, to two digits, at which a length on the ground has a length on the page."""
+    return int(float(f"{ground_m * 1000 / page_mm:.2g}"))
 
 
-def load_classes(wavelengths: int) -> list[LoadClass]:
+def _zoomed(near: int, far: int, size_mm: float, least: float) -> str:
+    """Return the QGIS expression for a size that shrinks, zooming out, to a share of itself."""
+    ends = (math.log10(near), math.log10(far), size_mm, size_mm * least)
+    return f"scale_linear(log10(@map_scale), {', '.join(f'{end:.3g}' for end in ends)})"
+
+
+def _link_offset(links: pd.DataFrame, pitch: str) -> str:
+    """Return the QGIS expression that sets parallel links side by side, if there are any."""
+    pairs = links.groupby(["hap_a", "hap_b"])["link_id"]
+    places = pairs.cumcount() - (pairs.transform("size") - 1) / 2
+    moved = links.assign(place=places)[["link_id", "place"]].dropna().query("place != 0")
+    entries = ", ".join(f"'{link}', {place:g}" for link, place in moved.itertuples(index=False))
+    return entries and f"coalesce(map_get(map({entries}), link_id), 0) * {pitch}"
+
+
+def _load_classes(wavelengths: int) -> list[LoadClass]:
     """Split 1..W into quarters, leaving out those that a small W makes empty."""
     count = len(_LINK_WIDTHS_MM)
     classes = [
@@ -124,23 +125,3 @@ def load_classes(wavelengths: int) -> list[LoadClass]:
         for index, width_mm in enumerate(_LINK_WIDTHS_MM)
     ]
     return [each for each in classes if each.low <= each.high]
-
-
-def reference(crs: CRS) -> Reference:
-    """Return a CRS in the words that the GeoPackage uses for it, so that QGIS sees one CRS."""
-    code = epsg_code(crs)
-    return Reference(crs.to_wkt("WKT1_GDAL"), f"EPSG:{code}" if code else "")
-
-
-def opening_view(plan: Plan) -> View:
-    """Frame the network. Longitude and latitude squash circles, so they are shown in Mercator."""
-    drawn = [plan.nodes, plan.haps, plan.coverage, plan.gateways]
-    shapes = pd.concat([layer.geometry for layer in drawn if layer is not None])
-    if shapes.crs.is_geographic and np.abs(shapes.total_bounds[1::2]).max() < 85:
-        choices = [shapes.to_crs(code) for code in _MERCATORS]
-        # The Pacific one must win clearly, since the base map is sharpest in the other.
-        widths = [np.ptp(choice.total_bounds[::2]) for choice in choices]
-        shapes = choices[int(widths[1] < 0.9 * widths[0])]
-    bounds = np.nan_to_num(shapes.total_bounds)
-    margin = 0.04 * (bounds[2:] - bounds[:2]).max() or 1.0
-    return View(reference(shapes.crs), (bounds + margin * np.array([-1, -1, 1, 1])).tolist())

@@ -14,7 +14,7 @@ import jinja2
 import pandas as pd
 
 from hapgeo.io.gpkg.writer import add_table
-from hapgeo.io.qgis import cartography
+from hapgeo.io.qgis import cartography, view
 from hapgeo.result import Plan
 from hapgeo.schema import GEOMETRY
 
@@ -49,8 +49,8 @@ def embed(
         layers=layers,
         title=path.stem,
         file_name=path.name,
-        stored_crs=cartography.reference(plan.nodes.crs),
-        view=cartography.opening_view(plan),
+        stored_crs=view.reference(plan.nodes.crs),
+        view=view.opening_view(plan),
     )
     _add_project(database, project, now)
 

@@ -24,18 +24,19 @@
 </layer>
 {% endmacro %}
 
-{% macro marker(shape, size, fill, outline, width, fill_by=none, level=0) %}
+{# `least` is the share of its size that a marker keeps when zoomed far out. #}
+{% macro marker(shape, size, fill, outline, width, fill_by=none, level=0, least=0.35) %}
 {{ part("SimpleMarker",
         {"name": shape, "size": size, "color": fill, "joinstyle": "miter",
          "outline_color": outline, "outline_width": width},
-        {"fillColor": fill_by, "size": size ~ " * " ~ zoom, "outlineWidth": width ~ " * " ~ zoom},
+        {"fillColor": fill_by, "size": zoomed(size, least), "outlineWidth": zoomed(width, least)},
         level) }}
 {% endmacro %}
 
-{% macro line(colour, width, dashes="solid", level=0) %}
+{% macro link(colour, width, dashes="solid", level=0) %}
 {{ part("SimpleLine",
         {"line_color": colour, "line_width": width, "line_style": dashes, "capstyle": "flat"},
-        {"outlineWidth": width ~ " * " ~ zoom}, level) }}
+        {"outlineWidth": zoomed(width, 0.6), "offset": link_offset}, level) }}
 {% endmacro %}
 
 {# An area in its HAP's colour, given the opacity of its fill and of its outline. #}
@@ -66,9 +67,8 @@
 <rule key="label-{{ priority }}" filter="{{ filter }}" scalemaxdenom="{{ scale }}">
   <settings>
     <text-style fieldName="{{ text }}" isExpression="1" allowHtml="0" textColor="{{ colour }}" textOpacity="1"
-                fontFamily="Arial" fontSize="{{ points }}" fontSizeUnit="Point"
-                fontWeight="{{ 75 if bold else 50 }}" fontItalic="{{ italic | int }}"
-                namedStyle="{{ 'Bold' if bold else 'Italic' if italic else 'Regular' }}">
+                fontSize="{{ points }}" fontSizeUnit="Point"
+                fontWeight="{{ 75 if bold else 50 }}" fontItalic="{{ italic | int }}">
       <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="{{ WHITE }}"
                    bufferOpacity="0.9" bufferJoinStyle="128"/>
     </text-style>

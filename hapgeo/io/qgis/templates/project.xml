@@ -2,6 +2,7 @@
 {% set base_map = "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmin=0&zmax=19" %}
 {% set credit = "© OpenStreetMap contributors" %}
 
+{# QGIS does not take a CRS from its code alone. #}
 {% macro reference(crs) %}
 <spatialrefsys><wkt>{{ crs.wkt }}</wkt><authid>{{ crs.authid }}</authid></spatialrefsys>
 {% endmacro %}
@@ -17,8 +18,10 @@
 
   <layer-tree-group>
     {% for layer in layers if layer.geometry %}{{ entry(layer) }}{% endfor %}
-    <layer-tree-layer id="hapgeo_base_map" name="OpenStreetMap" providerKey="wms"
-                      source="{{ base_map }}" checked="Qt::Checked" expanded="0"/>
+    {% for name in view.base_maps %}
+    <layer-tree-layer id="hapgeo_base_map_{{ loop.index }}" name="{{ name }}" providerKey="wms"
+                      source="{{ base_map }}" checked="Qt::{{ 'Unchecked' if view.polar else 'Checked' }}" expanded="0"/>
+    {% endfor %}
     <layer-tree-group name="Tables" checked="Qt::Checked" expanded="0">
       {% for layer in layers if not layer.geometry %}{{ entry(layer) }}{% endfor %}
     </layer-tree-group>
@@ -47,20 +50,22 @@
       {{ style.elements(layer) }}
     </maplayer>
     {% endfor %}
+    {% for name, tile_crs in view.base_maps.items() %}
     <maplayer type="raster" hasScaleBasedVisibilityFlag="0">
-      <id>hapgeo_base_map</id>
-      <layername>OpenStreetMap</layername>
+      <id>hapgeo_base_map_{{ loop.index }}</id>
+      <layername>{{ name }}</layername>
       <datasource>{{ base_map }}</datasource>
       <provider>wms</provider>
-      <srs><spatialrefsys><authid>EPSG:3857</authid></spatialrefsys></srs>
+      <srs>{{ reference(tile_crs) }}</srs>
       <attribution href="https://www.openstreetmap.org/copyright">{{ credit }}</attribution>
       {# Pale and grey, so that colour belongs to the plan alone. #}
       <pipe>
         <rasterrenderer type="singlebandcolordata" band="1" opacity="0.55"/>
         <huesaturation grayscaleMode="2"/>
-        <rasterresampler zoomedInResampler="bilinear" zoomedOutResampler="bilinear" maxOversampling="2"/>
+        <rasterresampler zoomedInResampler="bilinear" zoomedOutResampler="bilinear" maxOversampling="1"/>
       </pipe>
     </maplayer>
+    {% endfor %}
   </projectlayers>
 
   <properties>
@@ -75,6 +80,8 @@
       <Enabled type="bool">true</Enabled>
       <Label type="QString">Base map {{ credit }}</Label>
       <Placement type="int">3</Placement>
+      <MarginH type="int">2</MarginH>
+      <MarginV type="int">1</MarginV>
     </CopyrightLabel>
   </properties>
 </qgis>

@@ -4,8 +4,8 @@
   {% if rule == 0 %}
     {{ draw.marker("circle", site_mm, rgba(SWATCH), rgba("#FFFFFF", 0.85), 0.15, fill_by=hap_colour()) }}
   {% else %}
-    {{ draw.marker("cross2", 2.2, ALERT, WHITE, 1.1, level=1) }}
-    {{ draw.marker("cross2", 2.0, ALERT, ALERT, 0.55, level=2) }}
+    {{ draw.marker("cross2", 2.2, ALERT, WHITE, 1.1, level=1, least=0.7) }}
+    {{ draw.marker("cross2", 2.0, ALERT, ALERT, 0.55, level=2, least=0.7) }}
   {% endif %}
 {% endcall %}
 {% call draw.labelling() %}
