@@ -92,7 +92,7 @@ def _bounds(summary: dict[str, Any]) -> str | None:
     haps, cost, gap = summary["haps_lower_bound"], summary["cost_lower_bound"], summary["gap"]
     if haps is None or gap is None:
         return None
-    rivals = f"No {summary['fleet']} fleet of beam rings can serve these sites"
+    rivals = f"No {summary['fleet']} fleet of beam rings can serve the same sites"
     if gap < 1e-9:
         return f"{rivals} for less, so the plan is the best possible."
     fewer = f" with fewer than {haps:,} HAPs or" if haps > 1 else ""
@@ -108,8 +108,9 @@ def _remainder(summary: dict[str, Any]) -> str | None:
     if full is None:
         return None
     more = f" ({percent(full / cost - 1)} more)" if full > cost > 0 else ""
-    added = f"{figure(full - cost)} a day{more}" if full > cost else "nothing"
-    return f"Serving every site that can be reached would add {added}."
+    extra = round(full) - round(cost) if full - cost >= 100 else full - cost  # as the two are shown
+    added = f"{figure(extra)} a day{more}" if full > cost else "nothing"
+    return f"Serving the other sites that can be reached would add {added}."
 
 
 def _networks(plan: Plan) -> str | None:
@@ -126,8 +127,8 @@ def _traffic(plan: Plan) -> str:
     if plan.gateways is not None:
         used = int((plan.gateways["load_gbps"] > 0).sum())
         clauses.append(
-            f"exchanges up to {figure(scenario.node_gbps)} Gbps per site through "
-            f"{used:,} of {counted(len(plan.gateways), 'gateway')}"
+            f"joins the sites to {counted(used, 'gateway')}, "
+            f"assuming that each site needs up to {figure(scenario.node_gbps)} Gbps"
         )
     if plan.demands is not None:
         carried = plan.demands[plan.demands["status"] == CARRIED]

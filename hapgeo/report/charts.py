@@ -36,7 +36,7 @@ class Bar(NamedTuple):
 
 
 class Series(NamedTuple):
-    """Points (x, y, text shown on hover). ``style`` names a class of ``static/page.css``."""
+    """Points (x, y, text shown on hover). ``style`` names a class of ``static/charts.css``."""
 
     label: str
     points: list[tuple[float, float, str]]

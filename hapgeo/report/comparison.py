@@ -18,17 +18,20 @@ def write_comparison(
     rows: Iterable[tuple[str, str, str]],
     path: str | os.PathLike[str],
     *,
-    names: tuple[str, str] = ("before", "after"),
+    names: tuple[str, str] = ("A", "B"),
     tiles: str = DEFAULT_TILES,
     overwrite: bool = False,
 ) -> Path:
     """Write the page, with ``rows`` of (label, in plan A, in plan B) as its table of changes."""
     check_target(path, overwrite=overwrite)
     context = {
-        "title": f"{names[0]} compared with {names[1]}",
+        "title": "Two plans compared",
         "rows": list(rows),
         "plans": [a, b],
-        "names": names,
+        "names": [
+            f"Plan {letter}" + ("" if name == letter else f": {name}")
+            for letter, name in zip("AB", names, strict=True)
+        ],
         "sentences": [describe(a), describe(b)],
         "map": web_map([a, b], tiles),
     }

@@ -144,6 +144,7 @@ def _network(plan: Plan, meridian: float) -> dict[str, Any]:
             "turn": _numbers(turn, 2),
             "height": _numbers(haps["altitude_m"] - haps["ground_m"]),
             "sites": _numbers(haps["nodes"]),
+            "gbps": _numbers(haps["own_gbps"], 2),
             "energy": _numbers(haps["energy_kwh_day"], 1),
             "cost": _numbers(haps["cost_day"], 2),
             **_loss(haps),

@@ -18,7 +18,7 @@ _HALF_WIDTH = 100  # drawings span -100 to 100, as their templates' view boxes a
 
 @dataclass(frozen=True)
 class Pattern:
-    """One HAP's beams, standing for all HAPs with as many beams from the same ring.
+    """One HAP's beams, standing for all HAPs with as many beams.
 
     Attributes:
         hap: The HAP's row.
@@ -39,12 +39,12 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Patterns:
-    """The commonest patterns at one scale, a scale bar, and how many HAPs carry other ones."""
+    """The commonest patterns at one scale, a scale bar, and whether any HAP has another."""
 
     drawn: list[Pattern]
     bar_km: float
     bar_length: float
-    others: int
+    others: bool
 
 
 def beam_patterns(plan: Plan) -> Patterns | None:
@@ -52,7 +52,7 @@ def beam_patterns(plan: Plan) -> Patterns | None:
     serving = plan.haps[plan.haps["beams"] > 0]
     if serving.empty:
         return None
-    kinds = [group for _, group in serving.groupby(["m", "beams"])]
+    kinds = [group for _, group in serving.groupby("beams")]
     kinds = sorted(kinds, key=len, reverse=True)[:_MOST_PATTERNS]
     shapes = [_shapes(plan, kind.iloc[0]) for kind in kinds]
     extent_m = max(np.abs(shapely.bounds(outlines)).max() for outlines, _ in shapes)
@@ -68,7 +68,7 @@ def beam_patterns(plan: Plan) -> Patterns | None:
         for kind, (outlines, lit) in zip(kinds, shapes, strict=True)
     ]
     bar_m = round_step(extent_m / 4)
-    return Patterns(drawn, bar_m / 1000, bar_m * scale, len(serving) - sum(map(len, kinds)))
+    return Patterns(drawn, bar_m / 1000, bar_m * scale, len(serving) > sum(map(len, kinds)))
 
 
 def _shapes(plan: Plan, hap: pd.Series) -> tuple[np.ndarray, shapely.Geometry]:

@@ -2,20 +2,20 @@
 
 import os
 from collections.abc import Sequence
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
-from hapgeo.narrative import figure, percent
+from hapgeo.narrative import at_most, figure, percent
 from hapgeo.report.charts import Axis, Chart, Series, category_axis, number_axis
 from hapgeo.report.document import write_page
 from hapgeo.report.tables import Table, numbers, setting, texts, words
 from hapgeo.scenario import RULES
 
-_STYLES = 8  # series that static/page.css can tell apart
+_STYLES = 8  # series that static/charts.css can tell apart
 _RESULTS = ("plan", "cost_day", "served_share", "served", "haps", "links", "gap", "traffic")
 
 
@@ -59,7 +59,9 @@ def _hint(run: pd.Series) -> str:
 
 
 def _cost_axis(done: pd.DataFrame) -> Axis:
-    return number_axis("Cost a day", 0, done["cost_day"].max())
+    """Return an axis wide enough that small differences look small."""
+    dearest = done["cost_day"].max()
+    return number_axis("Cost a day", min(done["cost_day"].min(), 0.8 * dearest), dearest)
 
 
 def _key_axis(values: pd.Series, key: str) -> tuple[Axis, pd.Series]:
@@ -69,7 +71,8 @@ def _key_axis(values: pd.Series, key: str) -> tuple[Axis, pd.Series]:
         distinct.sort()
         span = distinct[-1] - distinct[0]
         if key != "seed" and span and np.diff(distinct).min() > span / 60:
-            return number_axis(key, distinct[0], distinct[-1]), values.astype(float)
+            whole = all(isinstance(value, Integral) for value in distinct)
+            return number_axis(key, distinct[0], distinct[-1], whole=whole), values.astype(float)
     labels = [setting(value) for value in distinct]
     return category_axis(key, labels), values.map(lambda value: labels.index(setting(value)))
 
@@ -91,14 +94,18 @@ def _cost_chart(runs: pd.DataFrame, done: pd.DataFrame, key: str, varied: Sequen
         series = [Series("", sorted(points), "faint") for points in lines.values()]
         series[0] = series[0]._replace(label="Each combination of the other keys")
         series.append(Series("The cheapest", lowest, "s0"))
-    return Chart(axis, _cost_axis(done), series=series)
+    costs = _cost_axis(done)
+    if barren := sorted(set(places) - set(places[done.index])):
+        crosses = [(place, costs.low, "No run gave a plan") for place in barren]
+        series.append(Series("No plan", crosses, "failed", joined=False))
+    return Chart(axis, costs, series=series)
 
 
 def _coverage_chart(done: pd.DataFrame, best: pd.DataFrame) -> Chart:
     def points(runs: pd.DataFrame) -> list[tuple[float, float, str]]:
         return [(100 * r["served_share"], r["cost_day"], _hint(r)) for _, r in runs.iterrows()]
 
-    lowest = max(0, min(100 * done["served_share"].min(), 95) - 1e-6)
+    lowest = min(100 * done["served_share"].min(), 95)
     axis = number_axis("Share served", lowest, 100, label="{:g}%".format)
     series = [
         Series("Other runs", points(done.drop(best.index)), "faint", joined=False),
@@ -117,7 +124,7 @@ def _run_table(runs: pd.DataFrame, varied: Sequence[str], best: pd.DataFrame) ->
             numbers("Share served", runs["served_share"], percent),
             numbers("HAPs", runs["haps"]),
             numbers("Links", runs["links"]),
-            numbers("Above the bound", runs["gap"], percent),
+            numbers("Above the bound", runs["gap"], at_most),
             words("Outcome", outcome)._replace(cells=list(outcome)),
         ]
     )

@@ -8,10 +8,11 @@ from hapgeo.errors import InputError
 
 
 class Tiles(NamedTuple):
-    """A base map: its label, a provider name or URL for folium, and a URL's credit."""
+    """A base map: a provider name or URL for folium. Busy ones are paled, so the plan shows."""
 
     label: str
     source: str
+    opacity: float = 1.0
     credit: str | None = None
 
 
@@ -20,10 +21,10 @@ DEFAULT_TILES = "light"
 # These need neither a key nor a Referer header, which a page opened from disk cannot send.
 _FROM_DISK = {
     "light": Tiles("Light grey", "Esri.WorldGrayCanvas"),
-    "topo": Tiles("Topographic", "Esri.WorldTopoMap"),
-    "satellite": Tiles("Satellite", "Esri.WorldImagery"),
+    "topo": Tiles("Topographic", "Esri.WorldTopoMap", 0.8),
+    "satellite": Tiles("Satellite", "Esri.WorldImagery", 0.55),
 }
-NAMED_TILES = _FROM_DISK | {"osm": Tiles("OpenStreetMap", "OpenStreetMap.Mapnik")}
+NAMED_TILES = _FROM_DISK | {"osm": Tiles("OpenStreetMap", "OpenStreetMap.Mapnik", 0.7)}
 
 _PLACEHOLDER = re.compile(r"\{(?:[sxyzr]|-y)\}")
 
@@ -54,4 +55,4 @@ def _from_url(url: str) -> Tiles:
         host = urlsplit(rest).hostname or "local files"
     except ValueError as error:
         raise InputError(f"The tile URL {url!r} is malformed ({error}): correct it.") from None
-    return Tiles("Base map", url, f"Tiles: {host.strip('.')}")
+    return Tiles("Base map", url, credit=f"Tiles: {host.strip('.')}")

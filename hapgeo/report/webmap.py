@@ -78,7 +78,9 @@ def web_map(plans: Sequence[Plan], tiles: str, columns: Sequence[str] = ()) -> W
 
 def _tile_layer(tiles: Tiles) -> folium.TileLayer:
     credit = tiles.credit and escape(tiles.credit)
-    layer = folium.TileLayer(tiles.source, name=tiles.label, attr=credit, show=False)
+    layer = folium.TileLayer(
+        tiles.source, name=tiles.label, attr=credit, opacity=tiles.opacity, show=False
+    )
     layer.options["max_zoom"] = _MAX_ZOOM  # beyond its own last zoom a base map is enlarged
     return layer
 

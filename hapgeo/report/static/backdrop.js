@@ -21,7 +21,9 @@ function decodeRing(text) {
 }
 
 const shores = remembered(() =>
-  $("#land-data").text().split("\n")
+  $("#land-data")
+    .text()
+    .split("\n")
     .filter((line) => line && !line.startsWith("#"))
     .map(decodeRing)
     .filter(({ lat }) => DATA.pole * lat[0] > -55) // the far pole's land would enclose the map
@@ -51,7 +53,9 @@ function degrees(value, positive, negative) {
 
 /** The longitudes and latitudes in view, each as [least, most]. */
 function viewRanges(pen) {
-  const places = indices(81).map((i) => pen.place((pen.width * (i % 9)) / 8, (pen.height * Math.floor(i / 9)) / 8));
+  const places = indices(81).map((i) =>
+    pen.place((pen.width * (i % 9)) / 8, (pen.height * Math.floor(i / 9)) / 8),
+  );
   const range = (values) => [Math.min(...values), Math.max(...values)];
   const pole = toWorld(0, 90 * DATA.pole);
   if (DATA.pole && pen.sees(boundsOf([[pole.x, pole.y]]))) {
@@ -70,7 +74,8 @@ function paintGraticule(pen) {
     return indices(Math.max(0, Math.ceil(most / step) - first)).map((i) => (first + i) * step);
   };
   const steps = DATA.pole ? 180 : 1;
-  const along = ([least, most]) => indices(steps + 1).map((i) => least + ((most - least) * i) / steps);
+  const along = ([least, most]) =>
+    indices(steps + 1).map((i) => least + ((most - least) * i) / steps);
   const draw = (lons, lats, text, isBetter) => {
     const shape = toShape({ lon: lons, lat: lats });
     pen.trace([shape]).stroke("#56637030", 0.75);
@@ -88,6 +93,8 @@ function paintGraticule(pen) {
   });
   const parallels = roundValues(lat, pen.height)
     .filter((value) => Math.abs(value) < (DATA.pole ? 90 : 85))
-    .flatMap((value) => draw(along(lon), along([value, value]), degrees(value, "N", "S"), (a, b) => a.x - b.x));
+    .flatMap((value) =>
+      draw(along(lon), along([value, value]), degrees(value, "N", "S"), (a, b) => a.x - b.x),
+    );
   return [...meridians, ...parallels];
 }

@@ -24,9 +24,16 @@ function serviceFacts(plan, site) {
 
 /** Sites at one position hide each other, so each leads on to the next. */
 function nextHere(site) {
-  const here = indices(SITES.count).filter((i) => SITES.x[i] === SITES.x[site] && SITES.y[i] === SITES.y[site]);
+  const here = indices(SITES.count).filter(
+    (i) => SITES.x[i] === SITES.x[site] && SITES.y[i] === SITES.y[site],
+  );
   const index = here[(here.indexOf(site) + 1) % here.length];
-  return here.length > 1 && [`${figure(here.length)} sites here`, goTo("Show the next", { kind: "site", index })];
+  return (
+    here.length > 1 && [
+      `${figure(here.length)} sites here`,
+      goTo("Show the next", { kind: "site", index }),
+    ]
+  );
 }
 
 /** For each kind of feature: its title, then its facts as [label, value], or false to skip one. */
@@ -46,8 +53,15 @@ const CARDS = {
     return [
       `${beams ? "HAP" : "Relay HAP"} ${haps.id[i]}`,
       haps.existing[i] && ["Status", "already flying"],
-      beams && ["Serves", `${counted(haps.sites[i], "site")} with ${counted(beams.length, "beam")}`],
-      ["Linked to", ends.size ? [...ends].sort((a, b) => a - b).map((end) => goToHap(plan, end)) : "none"],
+      beams && [
+        "Serves",
+        `${counted(haps.sites[i], "site")} with ${counted(beams.length, "beam")}`,
+      ],
+      [
+        "Linked to",
+        ends.size ? [...ends].sort((a, b) => a - b).map((end) => goToHap(plan, end)) : "none",
+      ],
+      beams && ["Own traffic", `${figure(haps.gbps[i])} Gbps over links`],
       ["Energy", `${figure(haps.energy[i])} kWh a day`],
       ["Cost", `${figure(haps.cost[i])} a day`],
       ["Loss cuts off", loss(haps, i)],
@@ -75,7 +89,10 @@ const CARDS = {
       ...feeders[i].map(([hap, count]) => [counted(count, "wavelength"), goToHap(plan, hap)]),
     ];
   },
-  zone: (plan, i) => [plan.zones[i].name || "No-fly zone", ["Airspace", "closed to HAPs; beams may reach in"]],
+  zone: (plan, i) => [
+    plan.zones[i].name || "No-fly zone",
+    ["Airspace", "closed to HAPs; beams may reach in"],
+  ],
 };
 
 function showCard(feature) {
@@ -84,7 +101,9 @@ function showCard(feature) {
   const [title, ...facts] = CARDS[feature.kind](feature.plan, feature.index);
   const owner = COMPARING && feature.plan ? ` of plan ${feature.plan.letter}` : "";
   $("<button>", { class: "close", "aria-label": "Close" }).text("×").appendTo(card);
-  $("<h3>", { dir: "auto" }).text(title + owner).appendTo(card);
+  $("<h3>", { dir: "auto" })
+    .text(title + owner)
+    .appendTo(card);
   let list = $("<dl>").appendTo(card);
   for (const [label, value] of facts.filter(Boolean)) {
     if (value === undefined) {

@@ -104,14 +104,19 @@ class Footprint {
     const ahead = this.offset + this.along * Math.cos(2 * Math.PI * share);
     const left = this.across * Math.sin(2 * Math.PI * share);
     const pull = Math.min(1, this.reach / Math.hypot(ahead, left));
-    return [pull * (ahead * this.sin - left * this.cos), pull * (ahead * this.cos + left * this.sin)];
+    return [
+      pull * (ahead * this.sin - left * this.cos),
+      pull * (ahead * this.cos + left * this.sin),
+    ];
   }
 
   /** Whether a point is inside by more than rounding, so that shared edges belong to both. */
   holds([east, north]) {
     const ahead = (east * this.sin + north * this.cos - this.offset) / this.along;
     const left = (north * this.sin - east * this.cos) / this.across;
-    return ahead * ahead + left * left < 1.001 && east * east + north * north < 0.9999 * this.reach ** 2;
+    return (
+      ahead * ahead + left * left < 1.001 && east * east + north * north < 0.9999 * this.reach ** 2
+    );
   }
 
   outline(steps) {

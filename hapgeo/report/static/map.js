@@ -17,9 +17,18 @@ class PlanMap {
 
   paint(pen) {
     const { map, switches, selection, bright } = this;
-    const shown = Object.fromEntries(Object.keys(switches).map((key) => [key, map.hasLayer(switches[key])]));
+    const shown = Object.fromEntries(
+      Object.keys(switches).map((key) => [key, map.hasLayer(switches[key])]),
+    );
     const plans = PLANS.filter((plan) => !COMPARING || shown[["first", "second"][plan.place]]);
-    this.scene = { pen, shown, plans, selection, bright, sites: shown.sites ? pen.inView(SITES) : [] };
+    this.scene = {
+      pen,
+      shown,
+      plans,
+      selection,
+      bright,
+      sites: shown.sites ? pen.inView(SITES) : [],
+    };
     if (!this.tiled) paintWater(pen);
     const gridLabels = shown.grid ? paintGraticule(pen) : [];
     paintNetwork(this.scene);
@@ -29,18 +38,26 @@ class PlanMap {
   /** Where the buttons and the scale bar cover the map, as [left, top, width, height]. */
   controlBoxes() {
     const frame = this.map.getContainer().getBoundingClientRect();
-    return Array.from(document.querySelectorAll(".leaflet-control:not(.leaflet-control-layers-expanded)"), (control) => {
-      const { left, top, width, height } = control.getBoundingClientRect();
-      return [left - frame.left, top - frame.top, width, height];
-    });
+    return Array.from(
+      document.querySelectorAll(".leaflet-control:not(.leaflet-control-layers-expanded)"),
+      (control) => {
+        const { left, top, width, height } = control.getBoundingClientRect();
+        return [left - frame.left, top - frame.top, width, height];
+      },
+    );
   }
 
   /** Show some world bounds. Leaflet's own bounds are of latitudes, which fail round a pole. */
   fit({ left, top, right, bottom }, { padding = 22, maxZoom = 13 } = {}) {
     const { x: width, y: height } = this.map.getSize();
-    const scale = Math.min((width - 2 * padding) / (right - left), (height - 2 * padding) / (bottom - top));
+    const scale = Math.min(
+      (width - 2 * padding) / (right - left),
+      (height - 2 * padding) / (bottom - top),
+    );
     const zoom = Math.min(maxZoom, Math.floor(20 * Math.log2(scale) + 0.01) / 20);
-    this.map.setView(fromWorld((left + right) / 2, (top + bottom) / 2), zoom || 0, { animate: false });
+    this.map.setView(fromWorld((left + right) / 2, (top + bottom) / 2), zoom || 0, {
+      animate: false,
+    });
   }
 
   select(feature) {
@@ -53,14 +70,19 @@ class PlanMap {
   /** Select a feature and bring it into view. */
   visit(feature) {
     const box = extentOf(feature);
-    this.fit(box, { padding: 50, maxZoom: box.right > box.left ? 14 : Math.max(10, this.map.getZoom()) });
+    this.fit(box, {
+      padding: 50,
+      maxZoom: box.right > box.left ? 14 : Math.max(10, this.map.getZoom()),
+    });
     this.select(feature);
     this.map.getContainer().scrollIntoView({ block: "nearest" });
   }
 
   addControls() {
     L.control.scale({ imperial: false, maxWidth: 140 }).addTo(this.map);
-    const credit = this.map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
+    const credit = this.map.attributionControl.setPrefix(
+      '<a href="https://leafletjs.com">Leaflet</a>',
+    );
     credit.addAttribution("Shores: Natural Earth");
     const label = "Show the whole plan";
     $("<a>", { class: "home", href: "#map", role: "button", title: label, "aria-label": label })
@@ -83,7 +105,11 @@ class PlanMap {
       base.on("tileload", () => setTiled(true));
       base.on("remove", () => setTiled(false));
       // Leaflet still uses the layer after this event, so it is removed a moment later.
-      base.on("load", () => setTimeout(() => this.tiled || !map.hasLayer(base) || map.removeLayer(base).addLayer(plain)));
+      base.on("load", () =>
+        setTimeout(
+          () => this.tiled || !map.hasLayer(base) || map.removeLayer(base).addLayer(plain),
+        ),
+      );
     }
     if (bases.length && navigator.onLine) map.removeLayer(plain).addLayer(bases[0]);
   }
@@ -112,7 +138,11 @@ class PlanMap {
     $("main").on("click", "td button", ({ target }) => {
       const [kind, number] = target.value.split(":");
       const ids = { hap: PLANS[0].haps.id, link: PLANS[0].links.id }[kind];
-      this.visit({ kind, index: ids ? ids.indexOf(Number(number)) : Number(number), plan: PLANS[0] });
+      this.visit({
+        kind,
+        index: ids ? ids.indexOf(Number(number)) : Number(number),
+        plan: PLANS[0],
+      });
     });
   }
 
@@ -128,8 +158,17 @@ class PlanMap {
     window.addEventListener("beforeprint", () => {
       view ??= [map.getCenter(), map.getZoom()];
       const [{ min, max }, scale, all] = [map.getPixelBounds(), 2 ** map.getZoom(), extentOf(null)];
-      const seen = { left: min.x / scale, top: min.y / scale, right: max.x / scale, bottom: max.y / scale };
-      const seesAll = seen.left <= all.left && seen.right >= all.right && seen.top <= all.top && seen.bottom >= all.bottom;
+      const seen = {
+        left: min.x / scale,
+        top: min.y / scale,
+        right: max.x / scale,
+        bottom: max.y / scale,
+      };
+      const seesAll =
+        seen.left <= all.left &&
+        seen.right >= all.right &&
+        seen.top <= all.top &&
+        seen.bottom >= all.bottom;
       resize(true);
       this.fit(seesAll ? all : seen, seesAll ? {} : { padding: 0, maxZoom: map.getMaxZoom() });
       sheet.redraw();

@@ -13,7 +13,8 @@ const indices = (count) => Array.from({ length: count }, (_, index) => index);
 function usualSpacing({ count, x, y }) {
   const gaps = [];
   for (let i = 0; i < count; i += Math.ceil(count / 100)) {
-    const closer = (least, _, j) => (j === i ? least : Math.min(least, (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2));
+    const closer = (least, _, j) =>
+      j === i ? least : Math.min(least, (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2);
     gaps.push(Math.sqrt(x.reduce(closer, Infinity)));
   }
   return gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? Infinity;
@@ -108,7 +109,9 @@ class Plan {
   }
 
   linksOf(hap) {
-    return indices(this.links.count).filter((i) => this.links.a[i] === hap || this.links.b[i] === hap);
+    return indices(this.links.count).filter(
+      (i) => this.links.a[i] === hap || this.links.b[i] === hap,
+    );
   }
 }
 
@@ -144,7 +147,8 @@ function extentOf(feature) {
     return [x[i] - reach, y[i] - reach, x[i] + reach, y[i] + reach];
   };
   const all = (points) => indices(points?.count ?? 0).map((i) => disk(points, i));
-  if (!feature) return boundsOf([SITES, ...PLANS.flatMap((p) => [p.haps, p.gateways])].flatMap(all));
+  if (!feature)
+    return boundsOf([SITES, ...PLANS.flatMap((p) => [p.haps, p.gateways])].flatMap(all));
   const { kind, index, plan } = feature;
   const shapes = related(feature).plans.flatMap(({ haps }, place) =>
     [...haps].filter((hap) => hap !== null).map((hap) => disk(PLANS[place].haps, hap)),

@@ -1,61 +1,9 @@
-// The symbols of a plan, and the order in which they are painted.
+// Paints the plans, and finds what was painted at a pixel.
 // A `scene` holds the pen, the layers switched on, the selection and what that keeps bright.
 "use strict";
 
-const PLAN_COLOURS = ["#e69f00", "#0072b2"];
-const LINK_COLOUR = "#3b4856";
-const ZONE_COLOUR = "#a03050";
 const DIMMED = 0.18;
 const BEAMS_FROM_PIXELS = 170; // the radius of coverage at which single beams are drawn
-
-const TRIANGLE = [[0, -1.15], [1.05, 0.75], [-1.05, 0.75]];
-const DIAMOND = [[0, -0.85], [0.85, 0], [0, 0.85], [-0.85, 0]];
-const SQUARE = [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
-
-/** Symbols at pixel positions, shared by the map and its legend. */
-const SYMBOLS = {
-  hap(pen, x, y, size, { colour, relay, existing, opacity = 1 }) {
-    if (existing) pen.circle(x, y, size * 1.45).fill("#fff", opacity).stroke(INK, 1.2, opacity);
-    pen.figure(x, y, size, relay ? DIAMOND : TRIANGLE);
-    if (size > 4) pen.stroke("#fff", 3.5, opacity);
-    pen.fill(relay ? "#fff" : colour, opacity);
-    pen.stroke(relay && COMPARING ? colour : INK, Math.min(1.3, size / 4.5), opacity);
-  },
-  gateway(pen, x, y, size) {
-    pen.figure(x, y, size, SQUARE).stroke("#fff", 3).fill(INK);
-    pen.circle(x, y, size * 0.3).fill("#fff");
-  },
-  cross(pen, x, y, size, opacity = 1) {
-    const { context } = pen.figure(x, y, size, [[-1, -1], [1, 1]]);
-    context.moveTo(x + size, y - size);
-    context.lineTo(x - size, y + size);
-    pen.stroke("#fff", size * 0.5 + 1.5, opacity).stroke(ALARM, size * 0.5, opacity);
-  },
-  /** Fill the current path as a no-fly zone. */
-  zone(pen) {
-    pen.fill(pen.context.createPattern(hatching(), "repeat"), 0.5, "evenodd").stroke(ZONE_COLOUR, 1.2);
-  },
-  weakness: (pen) => pen.stroke(ALARM, 7, 0.4),
-  feeder: (pen) => pen.stroke(INK, 1.5, 1, [2, 3]),
-};
-
-const hatching = remembered(() => {
-  const tile = document.createElement("canvas");
-  new Pen(tile, { width: 8, height: 8, density: 1 }).trace([[0, 8, 8, 0]]).stroke(ZONE_COLOUR, 1);
-  return tile;
-});
-
-const hapColour = (plan, hap) => (COMPARING ? PLAN_COLOURS[plan.place] : DATA.colours[plan.haps.colour[hap]]);
-const hapSize = (pen, plan) => Math.min(7.5, Math.max(1.6, 1.15 * Math.sqrt(plan.spacing * pen.scale)));
-const linkWidth = (load) => 1 + 2.2 * load;
-const cutsOthers = (layer, i) => layer.cutSites[i] > 0 || layer.cutGbps[i] > 0;
-
-/** Each site's colour, or null if no plan serves it. */
-const SITE_COLOURS = indices(SITES.count).map((site) => {
-  const serving = PLANS.filter((plan) => plan.service.hap[site] !== null);
-  if (serving.length > 1) return "#77838f";
-  return serving.length ? hapColour(serving[0], serving[0].service.hap[site]) : null;
-});
 
 function paintZones({ pen }, plan) {
   for (const zone of plan.zones) if (pen.sees(zone.box)) SYMBOLS.zone(pen.trace(zone.shapes));
@@ -69,12 +17,13 @@ function paintCoverage({ pen, shown, bright, selection }, plan) {
     const strength = !bright || lit ? 1 : 0.35;
     const [colour, pixels] = [hapColour(plan, hap), haps.radius[hap] * pen.scale];
     if (pixels < (visible.length > 400 ? 16 : 5)) {
-      if (shown.coverage) pen.circle(pen.x(haps.x[hap]), pen.y(haps.y[hap]), pixels).fill(colour, 0.22 * strength);
+      if (shown.coverage)
+        pen.circle(pen.x(haps.x[hap]), pen.y(haps.y[hap]), pixels).fill(colour, 0.22 * strength);
       continue;
     }
     const { beams, edges } = plan.shapes(hap, pixels < 40 ? 24 : pixels < 400 ? 72 : 360);
     if (shown.coverage) {
-      pen.trace(beams).fill(colour, (lit ? 0.16 : COMPARING ? 0.06 : 0.1) * strength);
+      pen.trace(beams).fill(colour, (lit ? 0.16 : COMPARING ? 0.035 : 0.1) * strength);
       pen.trace(edges).stroke(colour, lit ? 1.6 : 0.9, (lit ? 1 : 0.65) * strength);
     }
     if (lit || (shown.beams && (pixels > BEAMS_FROM_PIXELS || !shown.coverage))) {
@@ -82,7 +31,9 @@ function paintCoverage({ pen, shown, bright, selection }, plan) {
     }
     if (lit && selection.kind === "site") {
       pen.trace([beams[plan.service.beam[selection.index]]]).fill(colour, 0.2).stroke(colour, 1.6);
-      pen.trace([plan.line(hap, SITES.lon[selection.index], SITES.lat[selection.index])]).stroke(INK, 1.2, 1, [4, 3]);
+      pen
+        .trace([plan.line(hap, SITES.lon[selection.index], SITES.lat[selection.index])])
+        .stroke(INK, 1.2, 1, [4, 3]);
     }
   }
 }
@@ -90,16 +41,21 @@ function paintCoverage({ pen, shown, bright, selection }, plan) {
 /** A link's two ends in pixels, moved aside into its lane. */
 function linkPixels(pen, plan, link) {
   const [x0, y0, x1, y1] = plan.links.shape[link];
-  const aside = (plan.links.lane[link] * hapSize(pen, plan) * 0.6) / (Math.hypot(x1 - x0, y1 - y0) || 1);
+  const aside =
+    (plan.links.lane[link] * hapSize(pen, plan) * 0.6) / (Math.hypot(x1 - x0, y1 - y0) || 1);
   const [dx, dy] = [(y0 - y1) * aside, (x1 - x0) * aside];
-  return [[pen.x(x0) + dx, pen.y(y0) + dy], [pen.x(x1) + dx, pen.y(y1) + dy]];
+  return [
+    [pen.x(x0) + dx, pen.y(y0) + dy],
+    [pen.x(x1) + dx, pen.y(y1) + dy],
+  ];
 }
 
 function paintLinks({ pen, shown, bright }, plan) {
   const { links } = plan;
-  const thinning = Math.min(1, Math.max(0.45, hapSize(pen, plan) / 5.5));
+  const thinning = Math.min(COMPARING ? 0.7 : 1, Math.max(0.45, hapSize(pen, plan) / 5.5));
   // A dense mesh is drawn lighter, so that it does not bury the sites.
-  const usual = Math.min(0.8, Math.max(0.3, (0.9 * plan.haps.count) / links.count));
+  const pairs = links.lane.filter((lane) => lane === 0).length;
+  const usual = Math.min(0.8, Math.max(0.3, plan.haps.count / pairs));
   for (let link = 0; link < links.count; link++) {
     if (!pen.sees(boundsOf([links.shape[link]]))) continue;
     const lit = bright?.plans[plan.place].links.has(link);
@@ -113,18 +69,22 @@ function paintLinks({ pen, shown, bright }, plan) {
 }
 
 function paintSites({ pen, bright, sites }) {
-  const size = Math.min(3.6, Math.max(0.7, Math.sqrt((pen.width * pen.height) / sites.length) / 12));
+  const room = Math.sqrt((pen.width * pen.height) / sites.length);
+  const size = Math.max(0.7, Math.min(room / 12, hapSize(pen, PLANS[0]) * 0.48));
   const paint = (site, radius, opacity) => {
     const [x, y, colour] = [pen.x(SITES.x[site]), pen.y(SITES.y[site]), SITE_COLOURS[site]];
     if (!colour) SYMBOLS.cross(pen, x, y, Math.max(2, radius + 0.8), opacity);
-    else if (radius > 2) pen.circle(x, y, radius).stroke("#fff", 1.2, opacity).fill(colour, opacity);
+    else if (radius > 2)
+      pen.circle(x, y, radius).stroke("#fff", 1.2, opacity).fill(colour, opacity);
     else pen.circle(x, y, radius).fill(colour, opacity);
   };
   // One site to a pixel is all that can be seen. The unserved go on top.
   const taken = new Uint8Array((pen.width + 24) * (pen.height + 24));
   const unserved = [];
   for (const site of sites) {
-    const pixel = Math.round(pen.y(SITES.y[site]) + 11) * (pen.width + 24) + Math.round(pen.x(SITES.x[site]) + 11);
+    const pixel =
+      Math.round(pen.y(SITES.y[site]) + 11) * (pen.width + 24) +
+      Math.round(pen.x(SITES.x[site]) + 11);
     const mark = SITE_COLOURS[site] ? 1 : 2;
     if (taken[pixel] & mark) continue;
     taken[pixel] |= mark;
@@ -145,7 +105,7 @@ function paintHaps({ pen, shown, bright }, plan) {
     if (shown.weak && cutsOthers(haps, hap)) SYMBOLS.weakness(pen.circle(x, y, size + 2));
     if (!shown.haps && !lit) continue;
     const drift = plan.drift * haps.metre[hap] * pen.scale;
-    if (drift > size * 1.5) pen.circle(x, y, drift).stroke(INK, 0.8, 0.7, [3, 3]);
+    if (drift > size * 1.2) pen.circle(x, y, drift).stroke(INK, 0.8, 0.7, [3, 3]);
     SYMBOLS.hap(pen, x, y, lit ? Math.max(size, 6) : size, {
       colour: hapColour(plan, hap),
       relay: haps.payload[hap] === null,
@@ -158,8 +118,17 @@ function paintHaps({ pen, shown, bright }, plan) {
 function paintGateways({ pen }, plan) {
   const { gateways } = plan;
   for (let i = 0; i < (gateways?.count ?? 0); i++) {
-    SYMBOLS.feeder(pen.trace(gateways.feeders[i].map(([hap]) => plan.line(hap, gateways.lon[i], gateways.lat[i]))));
-    SYMBOLS.gateway(pen, pen.x(gateways.x[i]), pen.y(gateways.y[i]), Math.max(4, hapSize(pen, plan)));
+    SYMBOLS.feeder(
+      pen.trace(
+        gateways.feeders[i].map(([hap]) => plan.line(hap, gateways.lon[i], gateways.lat[i])),
+      ),
+    );
+    SYMBOLS.gateway(
+      pen,
+      pen.x(gateways.x[i]),
+      pen.y(gateways.y[i]),
+      Math.max(4, hapSize(pen, plan)),
+    );
   }
 }
 
@@ -172,7 +141,10 @@ function paintNetwork(scene) {
   if (shown.gateways) for (const plan of plans) paintGateways(scene, plan);
   for (const plan of plans) paintHaps(scene, plan);
   if (selection?.kind === "site") {
-    pen.circle(pen.x(SITES.x[selection.index]), pen.y(SITES.y[selection.index]), 8).stroke("#fff", 4).stroke(INK, 2);
+    pen
+      .circle(pen.x(SITES.x[selection.index]), pen.y(SITES.y[selection.index]), 8)
+      .stroke("#fff", 4)
+      .stroke(INK, 2);
   }
 }
 
@@ -187,8 +159,10 @@ function featureAt(scene, { x, y }, slack) {
   for (const plan of [...plans].reverse()) {
     const { haps, gateways } = plan;
     const size = hapSize(pen, plan); // a click anywhere on a symbol beats the sites beneath it
-    if (shown.haps) for (let i = 0; i < haps.count; i++) offer(away(haps, i) - size, "hap", i, plan);
-    if (shown.gateways) for (let i = 0; i < gateways?.count; i++) offer(away(gateways, i) - size, "gateway", i, plan);
+    if (shown.haps)
+      for (let i = 0; i < haps.count; i++) offer(away(haps, i) - size, "hap", i, plan);
+    if (shown.gateways)
+      for (let i = 0; i < gateways?.count; i++) offer(away(gateways, i) - size, "gateway", i, plan);
   }
   for (const site of scene.sites) offer(away(SITES, site), "site", site);
   if (nearest) return nearest;
@@ -199,9 +173,7 @@ function featureAt(scene, { x, y }, slack) {
     }
   }
   if (nearest) return nearest;
-  const density = pen.context.getTransform().a;
-  const holds = ({ box, shapes }) =>
-    pen.sees(box) && pen.trace(shapes).context.isPointInPath(x * density, y * density, "evenodd");
+  const holds = ({ box, shapes }) => pen.sees(box) && pen.encloses(shapes, x, y);
   for (const plan of shown.airspace ? plans : []) {
     if (plan.zones.some(holds)) offer(0, "zone", plan.zones.findIndex(holds), plan);
   }

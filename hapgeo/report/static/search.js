@@ -24,7 +24,8 @@ function findSites(text) {
   names.forEach((name, site) => {
     if (name === query || ids[site] === query) ranks[0].push(site);
     else if (name.startsWith(query)) ranks[1].push(site);
-    else if (words.every((word) => name.includes(word)) || ids[site].includes(query)) ranks[2].push(site);
+    else if (words.every((word) => name.includes(word)) || ids[site].includes(query))
+      ranks[2].push(site);
   });
   return ranks.flat();
 }
@@ -37,7 +38,10 @@ function startSearch(visit) {
     if (list.prop("hidden")) return;
     const found = findSites(box.val());
     for (const index of found.slice(0, MOST_MATCHES)) {
-      const button = $("<button>").append($("<bdi>").text(SITES.name[index]), $("<small>").text(SITES.id[index]));
+      const button = $("<button>").append(
+        $("<bdi>").text(SITES.name[index]),
+        $("<small>").text(SITES.id[index]),
+      );
       button.on("click", () => {
         close();
         visit({ kind: "site", index });

@@ -34,7 +34,12 @@ class Pen {
   }
 
   sees({ left, top, right, bottom }) {
-    return this.x(right) > 0 && this.x(left) < this.width && this.y(bottom) > 0 && this.y(top) < this.height;
+    return (
+      this.x(right) > 0 &&
+      this.x(left) < this.width &&
+      this.y(bottom) > 0 &&
+      this.y(top) < this.height
+    );
   }
 
   /** The indices of the points that are in view, or whose radius is. */
@@ -66,6 +71,12 @@ class Pen {
       }
     }
     return this;
+  }
+
+  /** Whether a pixel lies inside a polygon's rings. */
+  encloses(shapes, x, y) {
+    const density = this.context.getTransform().a;
+    return this.trace(shapes).context.isPointInPath(x * density, y * density, "evenodd");
   }
 
   /** Start a path through pixels, given as offsets from x and y in units of `size`. */

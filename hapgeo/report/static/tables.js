@@ -39,7 +39,11 @@
       button.textContent = table.classList.toggle("folded") ? all : "Show fewer";
       note.hidden = count <= rowsInPrint(table) || !table.classList.contains("folded");
     };
-    const note = element("p", "aside in-print", `The first ${rowsInPrint(table)} of ${count} rows.`);
+    const note = element(
+      "p",
+      "aside in-print",
+      `The first ${rowsInPrint(table)} of ${count} rows.`,
+    );
     table.parentNode.after(button, note);
     button.click();
   };
@@ -51,6 +55,6 @@
       heading.onclick = () => sort(table, heading);
       heading.onkeydown = ({ key }) => void (key === "Enter" && sort(table, heading));
     }
-    fold(table);
+    if (table.matches(".folds")) fold(table);
   }
 }

@@ -1,0 +1,86 @@
+// The legend, drawn with the map's own symbols.
+"use strict";
+
+/** Fill the legend with what the plans hold, and show the entries of the layers that are on. */
+function drawLegend(shown) {
+  const legend = $("#legend").empty();
+  const entry = (applies, text, width, draw) => {
+    if (!applies) return;
+    const canvas = document.createElement("canvas");
+    draw(new Pen(canvas, { width, height: 20, density: 4 }));
+    $("<li>").append(canvas, document.createTextNode(text)).appendTo(legend);
+  };
+  const some = (test) => PLANS.some(test);
+  const dots = (colours) => (pen) =>
+    colours.forEach((colour, i) => pen.circle(5 + 9 * i, 10, 3.4).fill(colour));
+  const hap = (options) => (pen) =>
+    SYMBOLS.hap(pen, 11, 10, 6, { colour: DATA.colours[0], ...options });
+  const [blue, line] = [DATA.colours[0], [[0, 10, 24, 10]]];
+
+  for (const plan of COMPARING ? PLANS : []) {
+    const colour = PLAN_COLOURS[plan.place];
+    entry(true, `Plan ${plan.letter}: HAP, link and coverage`, 36, (pen) => {
+      pen
+        .circle(11, 10, 9.5)
+        .fill(colour, 0.12)
+        .stroke(colour, 0.9)
+        .trace([[11, 10, 36, 10]])
+        .stroke(colour, 2);
+      hap({ colour })(pen);
+    });
+  }
+  entry(!COMPARING && shown.haps, "Serving HAP", 20, hap());
+  entry(
+    shown.haps && some((p) => p.haps.payload.includes(null)),
+    "Relay HAP",
+    20,
+    hap({ relay: true, colour: INK }),
+  );
+  entry(
+    shown.haps && some((p) => p.haps.existing.includes(1)),
+    "Already flying",
+    22,
+    hap({ existing: true }),
+  );
+  entry(
+    !COMPARING && shown.sites,
+    "Sites, in their HAP's colour",
+    28,
+    dots(DATA.colours.slice(0, 3)),
+  );
+  for (const [colour, text] of [
+    [SHARED_COLOUR, "both"],
+    [PLAN_COLOURS[0], "A only"],
+    [PLAN_COLOURS[1], "B only"],
+  ]) {
+    entry(
+      COMPARING && shown.sites && SITE_COLOURS.includes(colour),
+      `Site served by ${text}`,
+      10,
+      dots([colour]),
+    );
+  }
+  entry(shown.sites && SITE_COLOURS.includes(null), "Site not served", 14, (pen) =>
+    SYMBOLS.cross(pen, 7, 10, 4),
+  );
+  entry(
+    !COMPARING && shown.coverage,
+    some((p) => p.drift) ? "Coverage, on station" : "Coverage",
+    20,
+    (pen) => pen.circle(10, 10, 8.5).fill(blue, 0.12).stroke(blue, 0.9, 0.7),
+  );
+  entry(!COMPARING && shown.links && some((p) => p.links.count), "Link, idle to full", 42, (pen) =>
+    [0, 0.5, 1].forEach((load, i) =>
+      pen.trace([[14 * i, 10, 14 * i + 12, 10]]).stroke(LINK_COLOUR, linkWidth(load), 0.75),
+    ),
+  );
+  entry(shown.gateways, "Gateway and feeder", 32, (pen) => {
+    SYMBOLS.feeder(pen.trace([[8, 10, 32, 10]]));
+    SYMBOLS.gateway(pen, 8, 10, 7);
+  });
+  entry(shown.airspace, "No-fly zone", 24, (pen) => SYMBOLS.zone(pen.figure(12, 10, 10, SQUARE)));
+  entry(shown.haps && some((p) => p.drift), "Drift (when zoomed in)", 20, (pen) =>
+    pen.circle(10, 10, 8).stroke(INK, 0.8, 0.7, [3, 3]),
+  );
+  entry(shown.weak, "Its loss cuts others off", 24, (pen) => SYMBOLS.weakness(pen.trace(line)));
+}

@@ -1,0 +1,81 @@
+// The colours, sizes and shapes of the map's symbols.
+"use strict";
+
+const PLAN_COLOURS = ["#e69f00", "#0072b2"];
+const SHARED_COLOUR = "#96a0aa";
+const LINK_COLOUR = "#3b4856";
+const ZONE_COLOUR = "#a03050";
+
+const TRIANGLE = [
+  [0, -1.15],
+  [1.05, 0.75],
+  [-1.05, 0.75],
+];
+const DIAMOND = [
+  [0, -0.85],
+  [0.85, 0],
+  [0, 0.85],
+  [-0.85, 0],
+];
+const SQUARE = [
+  [-0.8, -0.8],
+  [0.8, -0.8],
+  [0.8, 0.8],
+  [-0.8, 0.8],
+];
+
+/** Symbols at pixel positions, shared by the map and its legend. */
+const SYMBOLS = {
+  hap(pen, x, y, size, { colour, relay, existing, opacity = 1 }) {
+    if (existing)
+      pen
+        .circle(x, y, size * 1.45)
+        .fill("#fff", opacity)
+        .stroke(INK, 1.2, opacity);
+    pen.figure(x, y, size, relay ? DIAMOND : TRIANGLE);
+    if (size > 4) pen.stroke("#fff", 3.5, opacity);
+    pen.fill(relay ? "#fff" : colour, opacity);
+    pen.stroke(relay && COMPARING ? colour : INK, Math.min(1.3, size / 4.5), opacity);
+  },
+  gateway(pen, x, y, size) {
+    pen.figure(x, y, size, SQUARE).stroke("#fff", 3).fill(INK);
+    pen.circle(x, y, size * 0.3).fill("#fff");
+  },
+  cross(pen, x, y, size, opacity = 1) {
+    const { context } = pen.figure(x, y, size, [
+      [-1, -1],
+      [1, 1],
+    ]);
+    context.moveTo(x + size, y - size);
+    context.lineTo(x - size, y + size);
+    pen.stroke("#fff", size * 0.5 + 1.5, opacity).stroke(ALARM, size * 0.5, opacity);
+  },
+  /** Fill the current path as a no-fly zone. */
+  zone(pen) {
+    pen
+      .fill(pen.context.createPattern(hatching(), "repeat"), 0.5, "evenodd")
+      .stroke(ZONE_COLOUR, 1.2);
+  },
+  weakness: (pen) => pen.stroke(ALARM, 7, 0.4),
+  feeder: (pen) => pen.stroke(INK, 1.5, 1, [2, 3]),
+};
+
+const hatching = remembered(() => {
+  const tile = document.createElement("canvas");
+  new Pen(tile, { width: 8, height: 8, density: 1 }).trace([[0, 8, 8, 0]]).stroke(ZONE_COLOUR, 1);
+  return tile;
+});
+
+const hapColour = (plan, hap) =>
+  COMPARING ? PLAN_COLOURS[plan.place] : DATA.colours[plan.haps.colour[hap]];
+const hapSize = (pen, plan) =>
+  Math.min(7.5, Math.max(1.6, 1.25 * Math.sqrt(plan.spacing * pen.scale)));
+const linkWidth = (load) => 1 + 2.2 * load;
+const cutsOthers = (layer, i) => layer.cutSites[i] > 0 || layer.cutGbps[i] > 0;
+
+/** Each site's colour, or null if no plan serves it. */
+const SITE_COLOURS = indices(SITES.count).map((site) => {
+  const serving = PLANS.filter((plan) => plan.service.hap[site] !== null);
+  if (serving.length > 1) return SHARED_COLOUR;
+  return serving.length ? hapColour(serving[0], serving[0].service.hap[site]) : null;
+});
