@@ -10,7 +10,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from hapgeo.errors import InputError, ScenarioError
+from hapgeo.errors import InputError, OutputError, ScenarioError
 from hapgeo.io.gpkg import reader, writer
 from hapgeo.io.gpkg.columns import to_json
 from hapgeo.io.output import write_atomically
@@ -55,6 +55,8 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             raise InputError(f"{path} is a folder: give the .gpkg file that `hapgeo plan` wrote.")
         if (file.exists() and not file.is_file()) or not reader.is_database(file):
             raise _not_a_plan(file, "it is not a GeoPackage")
+        if reader.is_cut_short(file):
+            raise _damaged(file)
         with closing(reader.connect(file)) as database:
             return _read(database, file)
     except OSError as error:
@@ -64,7 +66,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             raise InputError(
                 f"{path} is in the middle of a change by another program: save and close it there."
             ) from None
-        raise InputError(f"{path} is damaged or cut short: copy it again, or plan again.") from None
+        raise _damaged(file) from None
     except ValueError as error:
         raise _spoilt(file, str(error)) from None
 
@@ -76,6 +78,9 @@ def _write(plan: Plan, path: Path) -> None:
     aliases = {
         name: {label: column.alias for label, column in _COLUMNS[name].items()} for name in layers
     }
+    for name, layer in layers.items():
+        if label := writer.clashing_label(layer):
+            raise OutputError(f"Column {label!r} clashes with another in layer {name}: rename it.")
     with writer.create(path) as database:
         for name, layer in layers.items():
             writer.add_table(database, name, layer, kind=GEOMETRY.get(name), aliases=aliases[name])
@@ -143,6 +148,10 @@ def _dtypes(name: str) -> dict[str, str]:
 
 def _not_a_plan(path: Path, why: str) -> InputError:
     return InputError(f"{path} is not a hapgeo plan: {why}. Give a file that `hapgeo plan` wrote.")
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is damaged or cut short: copy it again, or plan again.")
 
 
 def _spoilt(path: Path, why: str) -> InputError:

@@ -1,4 +1,4 @@
-"""The outside programs that judge our GeoPackages: GDAL's tools and QGIS."""
+"""Plans to write, and the outside programs that judge the files: GDAL's tools and QGIS."""
 
 import functools
 import os
@@ -6,13 +6,35 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
+
+import hapgeo
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 """Where Debian's python3-qgis and python3-gdal can be imported."""
 
 FORMAT_1 = Path(__file__).with_name("format_1.gpkg")
 """A plan with every layer, as the first release wrote it. It is never made again."""
+
+
+def _sites(*points):
+    return gpd.GeoDataFrame(geometry=gpd.points_from_xy(*zip(*points, strict=True)), crs=4326)
+
+
+PLACES = {
+    "one site": _sites((105.8, 21)),
+    "a country": _sites((-120, 40), (-100, 45), (-99.5, 45)),
+    "across 180°": _sites((179.2, -17), (179.5, -17), (-179.9, -17)),
+    "an ocean": _sites((144.8, 13.5), (179.999, -17), (-179.4, -17), (-66, 18)),
+    "the pole": _sites((0, 89.99), (170, 89.5)),
+}
+"""Node sets that between them have empty layers, every kind of CRS, and shapes cut at 180°."""
+
+
+@functools.cache
+def plan_of(place):
+    return hapgeo.plan(PLACES[place], hapgeo.Scenario(effort="quick"))
 
 
 def run(*command, env=None):

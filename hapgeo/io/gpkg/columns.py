@@ -77,7 +77,8 @@ def _only(*kinds: type) -> Callable[[Any], Any]:
 
 
 def _whole(value: Any) -> int:
-    return int(value) if isinstance(value, float) and value.is_integer() else _only(int)(value)
+    exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**63
+    return int(value) if exact else _only(int)(value)
 
 
 CODECS = {

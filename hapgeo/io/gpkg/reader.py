@@ -30,6 +30,12 @@ def is_database(path: Path) -> bool:
     return _header(path).startswith(b"SQLite format 3\0")
 
 
+def is_cut_short(path: Path) -> bool:
+    """Tell whether a database ends within a page, which SQLite would fill out with zeros."""
+    page_bytes = int.from_bytes(_header(path)[16:18])
+    return page_bytes == 0 or path.stat().st_size % page_bytes > 0
+
+
 def connect(path: Path) -> sqlite3.Connection:
     """Open a database without changing it, or leaving anything beside it."""
     path = path.resolve()

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
@@ -67,6 +68,18 @@ def add_table(
         _describe(database, name, label, column.codec, column.dtype, alias)
     if kind:
         _add_index(database, name, geometry.envelopes(shapes))
+
+
+def clashing_label(frame: pd.DataFrame) -> str | None:
+    """Return the first label that SQLite, blind to ASCII case, would take for an earlier one."""
+    taken, labels = {b"fid"}, frame.columns
+    if isinstance(frame, gpd.GeoDataFrame):
+        taken, labels = {b"fid", b"geom"}, labels.drop(frame.geometry.name)
+    for label in map(str, labels):
+        if (folded := label.encode(errors="replace").lower()) in taken:
+            return label
+        taken.add(folded)
+    return None
 
 
 def quoted(name: str) -> str:

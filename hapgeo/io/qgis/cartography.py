@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -110,10 +111,15 @@ def _zoomed(near: int, far: int, size_mm: float, least: float) -> str:
 
 def _link_offset(links: pd.DataFrame, pitch: str) -> str:
     """Return the QGIS expression that sets parallel links side by side, if there are any."""
-    pairs = links.groupby(["hap_a", "hap_b"])["link_id"]
-    places = pairs.cumcount() - (pairs.transform("size") - 1) / 2
-    moved = links.assign(place=places)[["link_id", "place"]].dropna().query("place != 0")
-    entries = ", ".join(f"'{link}', {place:g}" for link, place in moved.itertuples(index=False))
+    bundles = defaultdict(list)
+    for link, a, b in links[["link_id", "hap_a", "hap_b"]].dropna().itertuples(index=False):
+        bundles[min(a, b), max(a, b)].append((link, 1 if a < b else -1))
+    entries = ", ".join(
+        f"'{link}', {direction * (index - (len(bundle) - 1) / 2):g}"
+        for bundle in bundles.values()
+        for index, (link, direction) in enumerate(bundle)
+        if len(bundle) > 1
+    )
     return entries and f"coalesce(map_get(map({entries}), link_id), 0) * {pitch}"
 
 

@@ -48,7 +48,7 @@ def opening_view(plan: Plan) -> View:
         shapes = _in_mercator(shapes)
     bounds = np.nan_to_num(shapes.total_bounds)
     outwards = max(*(bounds[2:] - bounds[:2]), 1.0) * np.array([-1, -1, 1, 1])
-    extent = bounds + 0.04 * outwards
+    extent = bounds + 0.05 * outwards
 
     to_degrees = Transformer.from_crs(shapes.crs, 4326, always_xy=True)
     _, south, _, north = to_degrees.transform_bounds(*extent)
@@ -58,7 +58,7 @@ def opening_view(plan: Plan) -> View:
     unwarped = shapes.crs.is_geographic or epsg_code(shapes.crs) == _WEB_MERCATOR
     straddles = not unwarped and abs(longitude) > 90 and (west > east or east - west > 180)
     polar = max(-south, north) > _TILE_LIMIT_DEG and not unwarped
-    return View(reference(shapes.crs), extent.tolist(), _base_maps(straddles), polar)
+    return View(reference(shapes.crs), extent.tolist(), _base_maps(straddles and not polar), polar)
 
 
 def _in_mercator(shapes: GeoSeries) -> GeoSeries:

@@ -4,6 +4,6 @@
   {{ draw.marker("circle", 1.5, WHITE, WHITE, 0.1, least=0.7) }}
 {% endcall %}
 {% call draw.labelling() %}
-  {{ draw.label("coalesce(name, 'Gateway ' || gateway_id)", 9.5, INK, priority=10, gap=2.4, bold=true) }}
+  {{ draw.label("coalesce(name, 'Gateway ' || gateway_id)", 9.5, INK, priority=10, gap=2.9, bold=true) }}
 {% endcall %}
 <previewExpression>coalesce(name, gateway_id)</previewExpression>

@@ -1,0 +1,120 @@
+"""Open plans in real QGIS and print what it makes of them, as JSON. Runs under QGIS's own Python.
+
+Usage: in_qgis.py PLAN.gpkg ... Each plan is also drawn, without its base map, to PLAN.png.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from qgis import core
+from qgis.PyQt.QtCore import QSize, QUrl
+
+requests = []
+
+
+def block(request):
+    requests.append(request.url().toString())
+    request.setUrl(QUrl())
+
+
+def expressions_of(layer):
+    found = [layer.displayExpression()]
+    if layer.isSpatial():
+        for rule in layer.renderer().rootRule().children():
+            found += [] if rule.isElse() else [rule.filterExpression()]
+            for part in rule.symbol().symbolLayers():
+                computed = part.dataDefinedProperties()
+                found += [computed.property(k).expressionString() for k in computed.propertyKeys()]
+    if layer.labeling():
+        for rule in layer.labeling().rootRule().children():
+            found += [rule.filterExpression(), rule.settings().fieldName]
+    return [text for text in found if text]
+
+
+def is_broken(text, layer):
+    expression = core.QgsExpression(text)
+    unknown = set(expression.referencedColumns()) - set(layer.fields().names())
+    return expression.hasParserError() or bool(unknown)
+
+
+def describe(layer):
+    about = {"valid": layer.isValid(), "count": layer.featureCount()}
+    about["aliases"] = {field.name(): field.alias() for field in layer.fields() if field.alias()}
+    if layer.isSpatial() and layer.renderer().type() == "RuleRenderer":
+        about["legend"] = [item.label() for item in layer.renderer().legendSymbolItems()]
+        about["broken"] = [text for text in expressions_of(layer) if is_broken(text, layer)]
+    return about
+
+
+def draw(project, layers, picture):
+    """Return the errors, the labels placed, and the pixel of each point."""
+    settings = core.QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(project.crs())
+    settings.setOutputSize(QSize(1000, 1000))
+    settings.setOutputDpi(144)
+    settings.setExtent(project.viewSettings().defaultViewExtent())
+    context = core.QgsExpressionContext()
+    context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(str(picture))
+    results = job.takeLabelingResults()
+    pixels = {}
+    for layer in layers:
+        if layer.geometryType() == core.QgsWkbTypes.PointGeometry:
+            points = [feature.geometry().asPoint() for feature in layer.getFeatures()]
+            points = [settings.layerToMapCoordinates(layer, point) for point in points]
+            pixels[table_of(layer)] = [list(settings.mapToPixel().transform(p)) for p in points]
+    return {
+        "errors": [error.message for error in job.errors()],
+        "labels": [label.labelText for label in results.labelsWithinRect(settings.visibleExtent())],
+        "pixels": pixels,
+    }
+
+
+def base_map(project, layer):
+    """Say where the layer takes two places, either side of 180°, to lie among its tiles."""
+    degrees = core.QgsCoordinateReferenceSystem("EPSG:4326")
+    transform = core.QgsCoordinateTransform(degrees, layer.crs(), project)
+    return {
+        "valid": layer.isValid(),
+        "shown": project.layerTreeRoot().findLayer(layer).isVisible(),
+        "places": [list(transform.transform(longitude, 52)) for longitude in (-179, 179)],
+    }
+
+
+def table_of(layer):
+    return layer.source().rpartition("layername=")[2]
+
+
+def inspect(path):
+    storage = core.QgsApplication.projectStorageRegistry().projectStorageFromType("geopackage")
+    (name,) = storage.listProjects(str(path))
+    project = core.QgsProject()
+    assert project.read(f"geopackage:{path}?projectName={name}"), project.error()
+    layers = [entry.layer() for entry in project.layerTreeRoot().findLayers()]
+    vectors = {table_of(layer): layer for layer in layers if layer.providerType() == "ogr"}
+    drawn = [layer for layer in vectors.values() if layer.isSpatial()]
+    return {
+        "crs": project.crs().authid() or project.crs().toProj(),
+        "order": [layer.name() for layer in layers if layer.isSpatial()],
+        "base_maps": [
+            base_map(project, layer) for layer in layers if layer.providerType() == "wms"
+        ],
+        "in_project": {table: describe(layer) for table, layer in vectors.items()},
+        "alone": {t: describe(core.QgsVectorLayer(f"{path}|layername={t}")) for t in vectors},
+        **draw(project, drawn, path.with_suffix(".png")),
+        "requests": list(requests),
+    }
+
+
+if __name__ == "__main__":
+    application = core.QgsApplication([], False)
+    application.initQgis()
+    core.QgsNetworkAccessManager.setRequestPreprocessor(block)
+    print(json.dumps([inspect(Path(argument)) for argument in sys.argv[1:]]))
+    application.exitQgis()
