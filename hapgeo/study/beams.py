@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hapgeo.design.limits import require_beam
+from hapgeo.design.limits import require_beam, require_daylight
 from hapgeo.errors import InfeasibleError, InputError, OutputError, ScenarioError
 from hapgeo.io.output import write_atomically
+from hapgeo.narrative import counted
 from hapgeo.physics.cost import hap_cost_day
 from hapgeo.physics.energy import energy_kwh_day, max_links, max_ring_size, solar_budget_kwh
 from hapgeo.physics.ground import ground_height_m, power_reach_m, widest_principal_deg
@@ -60,7 +61,7 @@ def configurations(
         key = "solar_kwh" if scenario.panel_area_m2 is None else "panel_area_m2"
         enough = least_kwh / budget_kwh * getattr(scenario, key)
         raise InfeasibleError(
-            f"A HAP with one beam and {links} links needs {least_kwh:.1f} kWh a day and has "
+            f"A HAP with one beam and {counted(links, 'link')} needs {least_kwh:.1f} kWh a day and has "
             f"{budget_kwh:.1f}. Raise {key} to {math.ceil(enough * 10) / 10:g}."
         )
     largest = max_ring_size(links, scenario.replace(solar_kwh=min(budget_kwh, 1e6)))
@@ -139,17 +140,13 @@ def write_footprint(shapes: gpd.GeoDataFrame, path: Path, *, overwrite: bool = F
 
 
 def _budget_kwh(scenario: Scenario, latitude: float | None) -> float:
-    if latitude is None and scenario.panel_area_m2 is not None:
+    if latitude is not None:
+        if not -90 <= latitude <= 90:
+            raise InputError(f"A latitude lies from -90 to 90, not at {latitude:g}.")
+        require_daylight(np.array([latitude]), scenario)
+    elif scenario.panel_area_m2 is not None:
         raise ScenarioError("What solar panels yield depends on the latitude: give it with --lat.")
-    if latitude is not None and not -90 <= latitude <= 90:
-        raise InputError(f"A latitude lies from -90 to 90, not at {latitude:g}.")
-    budget_kwh = solar_budget_kwh(latitude, scenario)
-    if budget_kwh < 1e-9:
-        raise InfeasibleError(
-            f"At latitude {latitude:g}° the sun does not rise in midwinter, so no panel can keep a "
-            "HAP aloft all year. Set solar_kwh in place of the panels to plan for another season."
-        )
-    return budget_kwh
+    return solar_budget_kwh(latitude, scenario)
 
 
 def _whole_degree_rings(sizes: list[int], scenario: Scenario) -> list[Ring]:

@@ -1,0 +1,75 @@
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import hapgeo
+from hapgeo.cli import main
+from hapgeo.scenario import Scenario
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "hapgeo", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
+    assert "click" in loaded
+    assert not loaded & {"numpy", "pandas", "rich", "numba", "shapely", "loky"}
+    assert result.stdout.startswith("Usage: hapgeo")
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_every_help_suits_an_ascii_console(cli, name):
+    assert cli(name, "--help").stdout.isascii()
+
+
+@pytest.mark.parametrize("name", ["plan", "sweep"])
+def test_every_keyword_of_the_library_is_an_option(name):
+    parameters = inspect.signature(getattr(hapgeo, name)).parameters.values()
+    keywords = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY} - {"progress"}
+    assert keywords <= {option.name for option in main.commands[name].params}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["nonsense"],
+        ["plan", "sites.csv"],
+        ["plan", "sites.csv", "--out", "p.gpkg", "--method", "magic"],
+        ["plan", "sites.csv", "--out", "p.gpkg", "--no-map", "--map", "m.html"],
+        ["plan", "sites.csv", "--out", "p.gpkg", "--no-map", "--tiles", "none"],
+        ["sweep", "sites.csv", "--out", "study"],
+        ["compare", "a.gpkg", "b.gpkg", "--tiles", "none"],
+        ["beams", "--m", "13", "--out", "f.geojson"],
+    ],
+)
+def test_bad_usage_exits_with_2(cli, arguments):
+    assert cli(*arguments).exit_code == 2
+
+
+def _raising(error):
+    def to_toml(self):
+        raise error
+
+    return to_toml
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_ctrl_c_is_one_word(cli, monkeypatch, wrapped):
+    error = SystemError() if wrapped else KeyboardInterrupt()
+    if wrapped:
+        error.__cause__ = KeyboardInterrupt()
+    monkeypatch.setattr(Scenario, "to_toml", _raising(error))
+    result = cli("scenario")
+    assert (result.exit_code, result.output) == (130, "Stopped.\n")
+
+
+def test_running_out_of_memory_is_one_line(fails, monkeypatch):
+    monkeypatch.setattr(Scenario, "to_toml", _raising(MemoryError()))
+    assert "Out of memory" in fails("scenario")
+
+
+def test_a_fault_of_ours_is_not_hidden(cli, monkeypatch):
+    monkeypatch.setattr(Scenario, "to_toml", _raising(ZeroDivisionError()))
+    with pytest.raises(ZeroDivisionError):
+        cli("scenario")
