@@ -35,7 +35,7 @@ def audit(plan: Plan) -> list[Violation]:
     survey = Survey(tables, plan.scenario)
     light, traffic = Light(survey), required_traffic(survey)
     routes = Routes(survey, survey.lightpaths, survey.lightpaths.label)
-    found = chain(
+    topics = chain(
         check_airspace(survey),
         check_payloads(survey),
         check_ground(survey, light),
@@ -50,6 +50,8 @@ def audit(plan: Plan) -> list[Violation]:
         check_drawings(survey, light),
         check_summary(survey, traffic, plan),
     )
-    # With rows set aside no total can be right, and saying so would only bury the cause.
-    kept = [v for v in found if not (broken and v.kind in _BOOKKEEPING)]
-    return sorted(dict.fromkeys(broken + kept), key=lambda violation: KINDS.index(violation.kind))
+    found = sorted(dict.fromkeys([*broken, *topics]), key=lambda v: KINDS.index(v.kind))
+    if found and found[0].kind == "structure":
+        # With rows set aside no total can be right, and saying so would only bury the cause.
+        return [violation for violation in found if violation.kind not in _BOOKKEEPING]
+    return found

@@ -52,8 +52,8 @@ class Routes:
         lost, firsts, counts = np.unique(link_ids[link < 0], return_index=True, return_counts=True)
         users = segment[link < 0][firsts]
         yield from each(
-            "route",
-            counts,
+            "structure",
+            survey.links.lacks(lost),
             lambda i: (
                 f"Link {lost[i]} is not in the plan, but is on {counted(counts[i], 'route')} "
                 f"in {table.name} (first: {self.label(users[i])})."

@@ -75,13 +75,12 @@ def read_tables(plan: Plan) -> tuple[dict[str, Table], list[Violation]]:
 
 
 def _read_into(tables: dict[str, Table], plan: Plan) -> Findings:
-    listed: dict[str, np.ndarray] = {}
     for name, form in _FORMS.items():
         frame = getattr(plan, name)
         table = Table.read(name, form.title, frame)
         lacking = yield from _layout(table, frame)
         if form.key:
-            listed[name] = table[form.key]
+            table.listed = table[form.key]
         for column in filter(None, (form.key, *form.filled)):
             if column in lacking:
                 table = table.where(np.zeros(len(table), bool))
@@ -93,8 +92,7 @@ def _read_into(tables: dict[str, Table], plan: Plan) -> Findings:
             table = _kept(table, (yield from _placed(table)))
         for column in LAYERS[name]:
             if (home := _REFERENCES.get(column, name)) != name:
-                known = yield from _resolved(table, column, tables[home], listed[home])
-                table = _kept(table, known)
+                table = _kept(table, (yield from _resolved(table, column, tables[home])))
         tables[name] = table
 
 
@@ -163,8 +161,8 @@ def _placed(table: Table) -> _Sifting:
     return sound
 
 
-def _resolved(table: Table, column: str, home: Table, listed: np.ndarray) -> _Sifting:
-    """Add the rows of ``home`` that a column leads to. ``listed`` includes ids set aside."""
+def _resolved(table: Table, column: str, home: Table) -> _Sifting:
+    """Add the rows of ``home`` that a column leads to."""
     values, key = table[column], str(_FORMS[home.name].key)
     if values.dtype == object:
         rows = pd.Index(home[key], dtype=object).get_indexer(pd.Index(values, dtype=object))
@@ -172,9 +170,7 @@ def _resolved(table: Table, column: str, home: Table, listed: np.ndarray) -> _Si
         rows = find(home[key], values)
     table[f"@{column}"] = rows
     lost = np.flatnonzero(pd.notna(values) & (rows < 0))
-    unknown = lost[~pd.Index(values[lost]).isin(listed)]
-    if len(listed) and pd.isna(listed).all():  # the ids themselves are gone, which is said already
-        unknown = unknown[:0]
+    unknown = lost[home.lacks(values[lost])]
     ids, firsts, counts = np.unique(values[unknown], return_index=True, return_counts=True)
     yield from each(
         "structure",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,7 +20,7 @@ class Table:
 
     Beside the schema's columns it holds ``row`` (the place in the layer, from 1), ``shape`` (the
     geometry), ``point`` (longitude and latitude), and for each reference the row that it leads to,
-    or −1: ``hap_id`` gives ``@hap_id``.
+    or −1: ``hap_id`` gives ``@hap_id``. ``listed`` has the layer's ids, also of rows set aside.
     """
 
     name: str
@@ -28,6 +28,7 @@ class Table:
     columns: dict[str, np.ndarray]
     present: bool
     crs: CRS | None = None
+    listed: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def read(cls, name: str, title: str, frame: pd.DataFrame | None) -> Table:
@@ -61,7 +62,12 @@ class Table:
     def where(self, rows: np.ndarray) -> Table:
         """Return some of the rows."""
         columns = {name: values[rows] for name, values in self.columns.items()}
-        return Table(self.name, self.title, columns, self.present, self.crs)
+        return replace(self, columns=columns)
+
+    def lacks(self, ids: np.ndarray) -> np.ndarray:
+        """Tell which ids the layer never listed. If all its ids are lost, there is no telling."""
+        known = len(self.listed) == 0 or pd.notna(self.listed).any()
+        return known & ~pd.Index(ids).isin(self.listed)
 
     def label(self, row: int) -> str:
         """Return how a sentence that opens with this row names it."""

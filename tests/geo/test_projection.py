@@ -24,6 +24,7 @@ def test_a_plane_distance_lies_between_the_geodesic_one_and_its_stretch(centre, 
     lengths = np.hypot(*(plane.project(ends) - plane.project(points)).T)
     assert lengths.min() >= 20_000 - 0.001
     assert lengths.max() <= 20_000 * plane.stretch
+    assert np.all(lengths >= 20_000 * plane.least_scale(plane.project(points), lengths) - 0.001)
     assert distance_m(plane.unproject(plane.project(points)), points).max() < 0.001
 
 

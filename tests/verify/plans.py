@@ -1,0 +1,152 @@
+"""Sound plans, each made once, and the edits that tests make to them."""
+
+import dataclasses
+from functools import cache
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+import hapgeo
+from hapgeo.geo.geodesy import lonlat, travel
+from tests.support import at_km, scatter
+
+
+def planned(nodes, options=None, **settings):
+    return hapgeo.plan(nodes, hapgeo.Scenario(effort="quick", **settings), **(options or {}))
+
+
+def town(count=90, side_km=70):
+    nodes = scatter(count, side_km)
+    return nodes.assign(id=[f"n{i}" for i in range(count)])
+
+
+def with_outpost():
+    return pd.concat([scatter(90, 70), at_km([(220, 0), (222, 3)])], ignore_index=True)
+
+
+def zone(west, south, east, north):
+    corners = lonlat(at_km([(west, south), (east, south), (east, north), (west, north)]))
+    return gpd.GeoDataFrame({"name": ["Airport"]}, geometry=[shapely.Polygon(corners)], crs=4326)
+
+
+@cache
+def region():
+    """A town of several HAPs, and an outpost that is reached through relays."""
+    return planned(with_outpost(), method="paper", wavelengths=16, reach_km=400)
+
+
+@cache
+def far_apart():
+    """Two HAPs so far apart that their lightpaths are regenerated on the way."""
+    return planned(at_km([(0, 0), (2, 0), (260, 0)]), method="paper", reach_km=400)
+
+
+@cache
+def lone():
+    """One HAP with one beam."""
+    return planned(at_km([(0, 0)]))
+
+
+@cache
+def tailored():
+    return planned(town(), fleet="tailored", wavelengths=16)
+
+
+@cache
+def drifting():
+    return planned(town(), drift_m=1500, margin_db=1)
+
+
+@cache
+def hilly():
+    nodes = town().assign(height=np.linspace(500, 3000, 90), pupils=np.arange(90) % 7)
+    return planned(nodes, {"elevation_column": "height", "weight_column": "pupils"}, coverage=0.8)
+
+
+@cache
+def with_demands():
+    ids = town()["id"]
+    demands = pd.DataFrame({"source": ids[:40], "target": ids[40:80].to_numpy(), "gbps": 0.4})
+    return planned(town(), {"demands": demands, "id_column": "id"})
+
+
+@cache
+def with_gateways():
+    """A town with two gateways, and a node far from both."""
+    nodes = pd.concat([scatter(60, 70), at_km([(900, 0)])], ignore_index=True)
+    return planned(nodes, {"gateways": at_km([(-20, 0), (25, 10)])}, node_gbps=0.3)
+
+
+@cache
+def with_no_fly():
+    """A town, and a node deep inside a zone."""
+    nodes = pd.concat([scatter(60, 70), at_km([(120, 0)])], ignore_index=True)
+    return planned(nodes, {"no_fly": zone(30, -90, 210, 90)}, drift_m=500)
+
+
+@cache
+def grown():
+    return planned(town(), {"existing": at_km([(0, 0), (20, 20)])})
+
+
+@cache
+def on_a_budget():
+    return planned(town(), budget=700)
+
+
+@cache
+def surviving(loss):
+    return planned(town(), survive=loss, wavelengths=16)
+
+
+def edited(plan, layer, row, **values):
+    """Return a plan with some cells changed, as an editor that ignores types would."""
+    frame = getattr(plan, layer).copy()
+    for column, value in values.items():
+        cells = frame[column].to_numpy(object, copy=True)
+        cells[row] = value
+        if column == "geometry":
+            frame[column] = gpd.GeoSeries(cells, crs=frame.crs)
+        else:
+            frame[column] = pd.Series(cells, dtype=object)
+    return dataclasses.replace(plan, **{layer: frame})
+
+
+def without(plan, layer, rows):
+    frame = getattr(plan, layer)
+    return dataclasses.replace(plan, **{layer: frame.drop(index=rows).reset_index(drop=True)})
+
+
+def with_copy(plan, layer, row, **values):
+    """Return a plan with one row repeated at the end, and some of its cells changed."""
+    frame = getattr(plan, layer)
+    longer = pd.concat([frame, frame.iloc[[row]]], ignore_index=True)
+    return edited(dataclasses.replace(plan, **{layer: longer}), layer, len(frame), **values)
+
+
+def under(plan, **settings):
+    """Return the same network with a changed scenario."""
+    scenario = plan.scenario.replace(**settings)
+    summary = plan.summary | {"scenario": scenario.to_dict()}
+    return dataclasses.replace(plan, scenario=scenario, summary=summary)
+
+
+def placed(plan, layer, row, start, bearing_deg=0, distance_m=0):
+    """Return a plan with one point put at a bearing and distance from a longitude and latitude."""
+    point = gpd.GeoSeries([shapely.Point(travel(start, bearing_deg, distance_m))], crs=4326)
+    return edited(plan, layer, row, geometry=point.to_crs(plan.nodes.crs)[0])
+
+
+def dragged(plan, layer, row, bearing_deg, distance_m):
+    return placed(plan, layer, row, lonlat(getattr(plan, layer))[row], bearing_deg, distance_m)
+
+
+def kinds(plan):
+    return {violation.kind for violation in hapgeo.check(plan)}
+
+
+def said(plan, kind):
+    """Return all that the check says of one kind, as one text."""
+    return "\n".join(v.message for v in hapgeo.check(plan) if v.kind == kind)
