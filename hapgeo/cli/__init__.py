@@ -7,10 +7,8 @@ from typing import Any
 
 import click
 
-from hapgeo.cli import beams, check, compare, plan, report, scenario, sweep, terminal
+from hapgeo.cli import beams, check, compare, interrupt, plan, report, scenario, sweep, terminal
 from hapgeo.errors import HapgeoError
-
-_INTERRUPTED = 130  # what shells report for Ctrl-C
 
 
 class _Commands(click.Group):
@@ -21,25 +19,14 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with interrupt.handled():
+                return super().invoke(ctx)
         except HapgeoError as error:
             terminal.remark(f"Error: {error}")
             ctx.exit(1)
         except MemoryError:
             terminal.remark("Error: Out of memory. Close other programs, or plan fewer sites.")
             ctx.exit(1)
-        except BaseException as error:
-            if not _is_interrupt(error):
-                raise
-            terminal.remark("Stopped.")
-            ctx.exit(_INTERRUPTED)
-
-
-def _is_interrupt(error: BaseException | None) -> bool:
-    """Recognise Ctrl-C, also where compiled code or an import wrapped it in another error."""
-    while error is not None and not isinstance(error, KeyboardInterrupt):
-        error = error.__cause__ or error.__context__
-    return error is not None
 
 
 @click.group(

@@ -1,7 +1,11 @@
 """Runs on a Dask cluster. Inputs and plans travel through the scheduler, not a shared disk."""
 
+import asyncio
+import logging
 import pickle
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 from hapgeo.errors import HapgeoError
@@ -12,8 +16,24 @@ from hapgeo.study.runs import Outcome, Run, execute
 _CONNECT_SECONDS = 10
 
 
-def connect(address: str) -> Any:
-    """Return a client of the scheduler at an address."""
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """Lend a client of the scheduler at an address."""
+
+    # Closed while it tries to win back a dead scheduler, a client logs a traceback of no interest.
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_news)
+    try:
+        with _client(address) as client:
+            yield client
+    finally:
+        log.removeFilter(is_news)
+
+
+def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -32,17 +52,19 @@ def connect(address: str) -> Any:
         ) from None
 
 
-def run_on_cluster(
-    client: Any, inputs: Inputs, runs: Sequence[Run], progress: Progress
-) -> Generator[tuple[Run, Outcome], None, None]:
-    """Yield each run as it finishes. The scheduler hands a dead worker's runs to the others."""
-    from concurrent.futures import CancelledError
-
-    from distributed import as_completed
-
-    if not any(client.nthreads()):
+def await_worker(client: Any, progress: Progress) -> None:
+    """Wait, and say so, while the cluster has no worker."""
+    if not client.nthreads():
         progress("Waiting for a Dask worker to join the scheduler", 0, 0)
         client.wait_for_workers(1)
+
+
+def run_on_cluster(
+    client: Any, inputs: Inputs, runs: Sequence[Run]
+) -> Generator[tuple[Run, Outcome], None, None]:
+    """Yield each run as it finishes. The scheduler hands a dead worker's runs to the others."""
+    from distributed import as_completed
+
     # As a task, unlike scattered data, the inputs can be made again when their worker dies.
     shared = client.submit(pickle.loads, pickle.dumps(inputs), pure=False)
     # Pickled, a run is safe from Dask's habit of taking dataclasses apart in search of tasks.

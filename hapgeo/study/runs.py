@@ -131,4 +131,6 @@ def execute(inputs: Inputs, run: Run, progress: Progress = silent) -> Outcome:
             path = write_geopackage(plan, Path(scratch, run.file_name))
             return Outcome(OK, plan.summary, path.read_bytes())
     except Exception as error:  # one run's fault must not cost the others
+        if isinstance(error.__cause__, KeyboardInterrupt):  # as compiled code reports Ctrl-C
+            raise error.__cause__ from None
         return Outcome.of_failure(error)

@@ -94,7 +94,8 @@ def sweep(
             if client is None:
                 outcomes = run_locally(inputs, missing, jobs, progress)
             else:
-                outcomes = cluster.run_on_cluster(client, inputs, missing, progress)
+                cluster.await_worker(client, progress)
+                outcomes = cluster.run_on_cluster(client, inputs, missing)
             with closing(outcomes):
                 progress("Planning the runs", reused, len(runs))
                 for run, outcome in outcomes:

@@ -64,6 +64,32 @@ def test_ctrl_c_is_one_word(cli, monkeypatch, wrapped):
     assert (result.exit_code, result.output) == (130, "Stopped.\n")
 
 
+STUCK = """
+import signal, threading, time
+from hapgeo import Scenario, cli
+
+def solve(scenario):
+    kernel = threading.Thread(target=time.sleep, args=[600])
+    kernel.start()
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        kernel.join()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cli.interrupt._GRACE_SECONDS = 0.1
+Scenario.to_toml = solve
+cli.main(["scenario"])
+"""
+
+
+def test_ctrl_c_does_not_wait_for_a_thread_that_cannot_be_interrupted():
+    ended = subprocess.run(
+        [sys.executable, "-c", STUCK], capture_output=True, text=True, timeout=60
+    )
+    assert (ended.returncode, ended.stderr) == (130, "Stopped.\n")
+
+
 def test_running_out_of_memory_is_one_line(fails, monkeypatch):
     monkeypatch.setattr(Scenario, "to_toml", _raising(MemoryError()))
     assert "Out of memory" in fails("scenario")
