@@ -1,8 +1,10 @@
-"""Node sets for tests."""
+"""Node sets, zones and scenarios for tests."""
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
+from hapgeo import Scenario
 from hapgeo.geo.geodesy import travel
 
 HANOI = (105.8, 21.0)
@@ -19,3 +21,15 @@ def scatter(count, side_km=100, seed=0, centre=HANOI):
     """Return nodes drawn uniformly on a square."""
     offsets = np.random.default_rng(seed).uniform(-side_km / 2, side_km / 2, (count, 2))
     return at_km(offsets, centre)
+
+
+def zones_km(*boxes, centre=HANOI):
+    """Return polygons for (west, south, east, north) boxes in kilometres from a centre."""
+    corners = [at_km([(w, s), (e, s), (e, n), (w, n)], centre) for w, s, e, n in boxes]
+    shapes = [shapely.Polygon(shapely.get_coordinates(each.geometry)) for each in corners]
+    return gpd.GeoDataFrame(geometry=shapes, crs=4326)
+
+
+def quick(**settings):
+    """Return a scenario at the lowest effort."""
+    return Scenario(effort="quick", **settings)

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -37,10 +38,13 @@ def solve(problem: Problem) -> Outcome:
             _best_design(problem, _layouts(problem, with_gateway_sites(problem, nodes))), None
         )
     can_serve_all = not (problem.gateways and shortfall_gbps(problem.gateways, nodes).any())
-    entries = _layouts(problem, with_gateway_sites(problem, nodes) if can_serve_all else nodes)
     full = None
-    with contextlib.suppress(Blocked):
-        full = _best_design(problem, entries) if can_serve_all else None
+    if can_serve_all:
+        entries = _layouts(problem, with_gateway_sites(problem, nodes))
+        with contextlib.suppress(Blocked):
+            full = _best_design(problem, entries)
+    else:
+        entries = _layouts(replace(problem, gateways=None).with_settings(node_gbps=0), nodes)
     if full and scenario.budget is not None and full.cost <= scenario.budget:
         return Outcome(full, None)
     problem.progress("Choosing the sites to leave out", 0, 0)

@@ -112,14 +112,18 @@ def _cells(points: np.ndarray, scenario: Scenario) -> Cells:
     if (area_km2 := scenario.estimate_area_km2) is not None:
         return lambda radius_m: area_km2 * 1e6 / (2 * radius_m**2)
     single_m = principal_radius_m(widest_principal_deg(scenario), ground_height_m(scenario))
-    radii = single_m * np.geomspace(0.02, 6, 24)
-    north = (points[:, 1] - points[:, 1].min()) * _DEGREE_M
-    turn = (points[:, 0] - points[0, 0] + 180) % 360
-    counts = []
-    for side in radii * np.sqrt(2):
-        row = north // side
-        latitude = np.minimum(points[:, 1].min() + (row + 0.5) * side / _DEGREE_M, 90)
-        east = (turn - turn.min()) * _DEGREE_M * np.cos(np.radians(latitude))
-        counts.append(len(np.unique(row + 1j * (east // side))))
+    radii = single_m * np.append([0.01, 0.1], np.geomspace(0.5, 6, 10))
+    counts = [
+        min(_occupied(points, r * np.sqrt(2), shift) for shift in (0, 0.33, 0.67)) for r in radii
+    ]
     falling = np.log(np.minimum.accumulate(counts))
     return lambda radius_m: np.exp(np.interp(np.log(radius_m), np.log(radii), falling)) - 1e-9
+
+
+def _occupied(points: np.ndarray, side_m: float, shift: float) -> int:
+    """Count the squares that hold a point, on a grid shifted by a share of a side."""
+    south, side_deg = points[:, 1].min(), side_m / _DEGREE_M
+    row = np.floor((points[:, 1] - south) / side_deg + shift)
+    turn = (points[:, 0] - points[0, 0] + 180) % 360
+    narrowing = np.cos(np.radians(np.minimum(south + row * side_deg, 90)))
+    return len(np.unique(row * 1e9 + np.floor((turn - turn.min()) * narrowing / side_deg + shift)))

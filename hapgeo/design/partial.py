@@ -1,23 +1,24 @@
 """The cheapest plan for a share of the sites, and the most sites for a budget."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from hapgeo.design.gateways import nodes_only, require_capacity, shortfall_gbps, with_gateway_sites
-from hapgeo.design.network import estimated_cost
 from hapgeo.design.parts import Design, Layout
 from hapgeo.design.placement.regional import complete, shrink
 from hapgeo.design.placement.thinning import Sacrifice, sacrifices, served_value, without
-from hapgeo.design.problem import Blocked, Problem
+from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
 from hapgeo.design.race import Entry, ranked
 from hapgeo.errors import InfeasibleError
 from hapgeo.physics.cost import hap_cost_day
 
 _RINGS = 6
-_BUDGET_TRIES = 4
+_ENOUGH_TRIES, _MOST_TRIES = 3, 20
 
 
 def value_needed(problem: Problem) -> float:
@@ -70,37 +71,26 @@ def for_budget(problem: Problem, starts: list[Layout], build: Callable[[Layout],
     budget = problem.scenario.budget
     assert budget is not None
     chains = [[(start, _entry(problem, start))] for start in starts]
-    best: Design | None = None
-    aim, cheapest, built = budget, math.inf, list[Entry]()
-    for attempt in range(40):
-        found = [e for e in problem.map(lambda c, aim=aim: _within(problem, c, aim), chains)]  # type: ignore[misc]
+    designs: list[Design] = []
+    aim, last = budget, None
+    for attempt in range(_MOST_TRIES):
+        found = problem.map(partial(_within, problem, aim=aim), chains)
         entry = max(found, key=lambda e: (-max(e.cost, aim), served_value(e.layout), -e.cost))
-        fresh = not any(entry is other for other in built)
-        if best and (attempt >= _BUDGET_TRIES or not fresh):
+        affordable = any(design.cost <= budget for design in designs)
+        if entry is last or (affordable and attempt >= _ENOUGH_TRIES):
             break
-        cost = math.inf
-        if fresh:
-            built.append(entry)
-            try:
-                design = build(entry.layout)
-            except Blocked:
-                pass
-            else:
-                cost, cheapest = design.cost, min(cheapest, design.cost)
-                if cost <= budget and (best is None or merit(design, budget) > merit(best, budget)):
-                    best = design
-        if cost > budget and entry.cost > aim:
-            break
-        if math.isfinite(cost):
-            aim = entry.cost * budget / max(cost, 1e-9)
-        else:
-            aim = entry.cost * (1 - 0.02 * attempt) - 1e-6
-    if best is None:
-        least = math.ceil(min(cheapest, entry.cost if math.isinf(cheapest) else cheapest))
+        aim, last = entry.cost * (0.98 - 0.03 * attempt), entry
+        with contextlib.suppress(Blocked):
+            designs.append(build(entry.layout))
+            aim = entry.cost * budget / max(designs[-1].cost, 1e-9)
+    if not designs:
+        raise ShortOfEnergy
+    if (least := min(design.cost for design in designs)) > budget:
         raise InfeasibleError(
-            f"The budget binds: {budget:g} a day buys no working network. budget = {least} would do."
+            f"The budget binds: {budget:g} a day buys no working network. "
+            f"budget = {math.ceil(least)} would do."
         )
-    return best
+    return max((d for d in designs if d.cost <= budget), key=lambda d: merit(d, budget))
 
 
 def merit(design: Design, budget: float | None) -> tuple[float, float]:
@@ -117,11 +107,14 @@ def _within(problem: Problem, chain: list[tuple[Layout, Entry]], aim: float) -> 
 
     The chain holds ever thinner layouts, each with its completed form, and is extended as needed.
     """
-    over = [index for index, (_, entry) in enumerate(chain) if entry.cost > aim]
-    del chain[max(over, default=0) + 1 :]
+    fitting = [index for index, (_, entry) in enumerate(chain) if entry.cost <= aim]
+    if fitting and chain[fitting[0]][1].cost > aim - hap_cost_day(1, problem.scenario):
+        return chain[fitting[0]][1]
+    del chain[max(min(fitting, default=len(chain)), 1) :]  # the step to it may have been too long
     while chain[-1][1].cost > aim:
         layout, entry = chain[-1]
-        excess = min(1 - aim / entry.cost, 0.6) * estimated_cost_floor(problem, layout)
+        own_cost = hap_cost_day(layout.beams + 2, problem.scenario).sum()
+        excess = min(1 - aim / entry.cost, 0.6) * own_cost
         options = sacrifices(problem, layout)
         options = [each for each in options if len(each.haps) == 1 or each.saving <= 1.2 * excess]
         thinner = _without(problem, layout, _batch(options, "saving", excess * 0.6), len(chain))
@@ -129,11 +122,6 @@ def _within(problem: Problem, chain: list[tuple[Layout, Entry]], aim: float) -> 
             break
         chain.append((thinner, _entry(problem, thinner)))
     return chain[-1][1]
-
-
-def estimated_cost_floor(problem: Problem, layout: Layout) -> float:
-    """Return the cost of a layout's own HAPs with one link each."""
-    return float(hap_cost_day(layout.beams + 2, problem.scenario).sum())
 
 
 def _batch(options: list[Sacrifice], measure: str, most: float) -> list[int]:

@@ -88,13 +88,18 @@ def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
 GROW = 1.2
 
 
+def bench(cover: Cover, haps: np.ndarray) -> None:
+    """Keep some HAPs flying, but from serving any site."""
+    cover.status[haps] = OBSTACLE
+    load_state(cover, np.where(np.isin(cover.owner, haps), -1, cover.owner))
+
+
 def retire_fixed(cover: Cover) -> None:
     """Take the sites off each fixed HAP that the others can stand in for: it then needs no beams."""
     fixed = np.flatnonzero(cover.status == FIXED)
     for hap in fixed[np.argsort(cover.load[fixed], kind="stable")]:
         before, unserved = _Snapshot.of(cover), cover.tally[POOL]
-        cover.status[hap] = OBSTACLE
-        load_state(cover, np.where(cover.owner == hap, -1, cover.owner))
+        bench(cover, np.array([hap]))
         close_hap(cover, -1)
         if cover.tally[POOL] > unserved:
             before.restore(cover)
