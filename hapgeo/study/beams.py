@@ -61,8 +61,8 @@ def configurations(
         key = "solar_kwh" if scenario.panel_area_m2 is None else "panel_area_m2"
         enough = least_kwh / budget_kwh * getattr(scenario, key)
         raise InfeasibleError(
-            f"A HAP with one beam and {counted(links, 'link')} needs {least_kwh:.1f} kWh a day and has "
-            f"{budget_kwh:.1f}. Raise {key} to {math.ceil(enough * 10) / 10:g}."
+            f"A HAP with one beam and {counted(links, 'link')} needs {least_kwh:.1f} kWh a day "
+            f"and has {budget_kwh:.1f}. Raise {key} to {math.ceil(enough * 10) / 10:g}."
         )
     largest = max_ring_size(links, scenario.replace(solar_kwh=min(budget_kwh, 1e6)))
     sizes = list(range(min(max(largest, 0), LARGEST_RING) + 1))
