@@ -122,6 +122,10 @@ def test_a_value_with_no_type_of_its_own_becomes_text(value, stored):
     assert encode(objects(value)).values == [stored, None]
 
 
+def test_a_mixed_column_reads_plainly_in_a_gis():
+    assert encode(objects(12, "12A", "12", True)).values == ["12", "12A", '"12"', "true", None]
+
+
 JSON = st.recursive(
     st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False) | st.text(),
     lambda inner: st.lists(inner | st.none()) | st.dictionaries(st.text(), inner),

@@ -57,6 +57,21 @@ def to_json(value: Any) -> str:
     return _text(json.dumps(_plain(value), ensure_ascii=False))
 
 
+def _to_mixed(value: Any) -> str:
+    """Return JSON, but leave the quotes off text that cannot be taken for anything else."""
+    plain = _plain(value)
+    return (
+        _text(plain) if isinstance(plain, str) and _from_mixed(plain) is plain else to_json(plain)
+    )
+
+
+def _from_mixed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
 def _to_millisecond(moment: dt.datetime) -> str:
     if moment.tzinfo is None:
         return moment.isoformat(timespec="milliseconds")
@@ -88,6 +103,7 @@ CODECS = {
     "boolean": Codec("BOOLEAN", bool, lambda value: bool(_whole(value))),
     "bytes": Codec("BLOB", bytes, _only(bytes)),
     "json": Codec("TEXT", to_json, json.loads),
+    "mixed": Codec("TEXT", _to_mixed, _from_mixed),
     "date": Codec("DATE", _iso, dt.date.fromisoformat),
     "datetime": Codec("DATETIME", _to_millisecond, pd.Timestamp),
     # The format has no type for the rest: its DATETIME stops at milliseconds and holds no offset.
@@ -131,10 +147,9 @@ def encode(column: pd.Series) -> Encoded:
 def _codec_for(present: pd.Series) -> str:
     codec = _CODEC_OF_CONTENT.get(infer_dtype(present))
     if codec is None:
-        is_json = (
-            isinstance(v, str | int | float | list | tuple | dict | np.ndarray) for v in present
-        )
-        return "json" if any(is_json) else "text"
+        # QGIS shows a bare number or string in a JSON column as null.
+        nested = all(isinstance(value, list | tuple | dict | np.ndarray) for value in present)
+        return "json" if nested else "mixed"
     if codec == "integer" and len(present):
         fits = int(present.min()) >= -(2**63) and int(present.max()) < 2**63
         return codec if fits else "big integer"
