@@ -92,14 +92,15 @@ def _bounds(summary: dict[str, Any]) -> str | None:
     haps, cost, gap = summary["haps_lower_bound"], summary["cost_lower_bound"], summary["gap"]
     if haps is None or gap is None:
         return None
-    rivals = f"No {summary['fleet']} fleet of beam rings can serve the same sites"
+    rings = "identical beam rings" if summary["fleet"] == "uniform" else "tailored beam rings"
+    rivals = f"No plan with {rings} can serve the same sites"
     if gap < 1e-9:
-        return f"{rivals} for less, so the plan is the best possible."
+        return f"{rivals} for less, so this one is the best possible."
     fewer = f" with fewer than {haps:,} HAPs or" if haps > 1 else ""
     least = figure(math.floor(cost) if cost >= 100 else cost)
     return (
         f"{rivals}{fewer} for less than {least} a day, "
-        f"so the plan costs at most {at_most(gap)} more than the best possible."
+        f"so this one costs at most {at_most(gap)} more than the best possible."
     )
 
 

@@ -49,7 +49,7 @@ class Patterns:
 
 def beam_patterns(plan: Plan) -> Patterns | None:
     """Draw the plan's commonest payloads, or return None if it has no beams."""
-    serving = plan.haps[plan.haps["beams"] > 0]
+    serving = plan.haps[plan.haps["hap_id"].isin(plan.beams["hap_id"])]
     if serving.empty:
         return None
     kinds = [group for _, group in serving.groupby("beams")]

@@ -14,7 +14,7 @@ import hapgeo
 from hapgeo.geo.geodesy import distance_m, lonlat
 from hapgeo.schema import HAP_COLOURS
 from tests.report.browser import find_chromium
-from tests.support import scatter
+from tests.support import at_km, scatter
 
 HOSTILE = [
     "</script><script>window.hacked = 1</script>",
@@ -183,6 +183,26 @@ def test_a_plan_across_180_or_at_a_pole_is_drawn_in_one_piece(read, centre):
     assert np.array(drawn) * scales.mean() == pytest.approx(plan.links["length_m"], rel=0.05)
     reader.click(*points[0])
     assert reader.card["title"].endswith("HAP 1")
+
+
+def test_a_zone_beyond_180_is_drawn_beside_the_plan(read):
+    zone = gpd.GeoDataFrame(
+        {"name": ["Range"]}, geometry=[shapely.box(-179.9, -17.1, -179.7, -16.9)]
+    )
+    nodes = scatter(5, side_km=30, centre=(179.8, -17))
+    reader = read(hapgeo.plan(nodes, hapgeo.Scenario(effort="quick"), no_fly=zone.set_crs(4326)))
+    reader.look_at(180, -17, 10)
+    reader.click(-179.75, -17)
+    assert reader.card["title"] == "Range"
+
+
+def test_sites_on_one_spot_can_each_be_reached(read):
+    nodes = at_km([(0, 0)] * 3).assign(name=["One", "Two", "Three"])
+    reader = read(hapgeo.plan(nodes, hapgeo.Scenario(effort="quick")))
+    reader.search("Three")
+    for name in nodes["name"]:
+        reader.page.click("text=Show the next")
+        assert reader.card["title"] == name
 
 
 def test_without_tiles_the_sea_is_shaded_and_the_land_is_not(read, town):

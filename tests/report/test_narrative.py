@@ -45,7 +45,8 @@ def test_a_plain_plan(town):
 
 def test_the_bounds_say_what_they_bound(town):
     text = said(town, haps_lower_bound=5, cost_lower_bound=1000.9, gap=0.2391)
-    assert "No uniform fleet of beam rings can serve the same sites with fewer than 5 HAPs" in text
+    assert "No plan with identical beam rings can serve the same sites" in text
+    assert "fewer than 5 HAPs" in text
     assert "less than 1,000 a day" in text and "at most 24% more" in text
     assert "is the best possible" in said(town, haps_lower_bound=5, gap=0.0)
     assert "best possible" not in said(town, gap=None)

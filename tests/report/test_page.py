@@ -171,6 +171,15 @@ def test_a_single_site_has_a_report(read):
     assert reader.card["title"] == "HAP 1"
 
 
+@pytest.mark.parametrize("layer", ["haps", "beams"])
+def test_a_plan_with_rows_deleted_by_hand_can_still_be_looked_at(read, town, layer):
+    rows = getattr(town, layer)
+    reader = read(dataclasses.replace(town, **{layer: rows[rows["hap_id"] != 1]}))
+    name = town.nodes.query("hap_id == 1")["name"].iloc[0]
+    reader.search(name)
+    assert reader.card["title"] == name
+
+
 def test_on_a_phone_nothing_overflows_and_search_works(read, region):
     reader = read(region, **PHONE)
     reader.search("School 7")

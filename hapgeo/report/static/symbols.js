@@ -68,8 +68,13 @@ const hatching = remembered(() => {
 
 const hapColour = (plan, hap) =>
   COMPARING ? PLAN_COLOURS[plan.place] : DATA.colours[plan.haps.colour[hap]];
-const hapSize = (pen, plan) =>
-  Math.min(7.5, Math.max(1.6, 1.25 * Math.sqrt(plan.spacing * pen.scale)));
+
+/** Symbols shrink as HAPs crowd together, but a few never become hard to find. */
+function hapSize(pen, { haps, spacing }) {
+  const least = Math.min(5, Math.max(1.6, 24 / Math.sqrt(haps.count)));
+  return Math.min(7.5, Math.max(least, 1.25 * Math.sqrt(spacing * pen.scale)));
+}
+
 const linkWidth = (load) => 1 + 2.2 * load;
 const cutsOthers = (layer, i) => layer.cutSites[i] > 0 || layer.cutGbps[i] > 0;
 
