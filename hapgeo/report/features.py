@@ -12,15 +12,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from hapgeo.errors import InputError
-from hapgeo.geo.geodesy import lonlat
+from hapgeo.geo.geodesy import cartesian, lonlat
 from hapgeo.physics.ground import footprint_ellipse, power_reach_m
 from hapgeo.report.tables import texts
 from hapgeo.result import Plan
 from hapgeo.schema import HAP_COLOURS, SERVED
 
 _POLAR_DEG = 83  # Web Mercator ends at 85°, and beams reach beyond their sites
+_AMPLE_ROOM_M = 300_000
 _MAX_ZONE_POINTS = 20_000
 
 
@@ -130,13 +132,15 @@ def _service(plan: Plan, place: np.ndarray, count: int) -> dict[str, Any]:
 
 def _network(plan: Plan, meridian: float) -> dict[str, Any]:
     haps, links = plan.haps, plan.links
+    stations = lonlat(haps)
     payloads, payload, turn = _payloads(plan)
     return {
         "wavelengths": plan.scenario.wavelengths,
         "drift": plan.scenario.drift_m,
         "payloads": payloads,
         "haps": {
-            **_positions(lonlat(haps), meridian),
+            **_positions(stations, meridian),
+            "roomKm": _numbers(_room_m(stations) / 1000, 1),
             "id": _numbers(haps["hap_id"]),
             "colour": _numbers(haps["hap_colour"].fillna(0)),
             "existing": _numbers(haps["existing"]),
@@ -161,6 +165,12 @@ def _network(plan: Plan, meridian: float) -> dict[str, Any]:
         "gateways": _gateways(plan, meridian),
         "zones": [] if plan.no_fly is None else _zones(plan.no_fly, meridian),
     }
+
+
+def _room_m(stations: np.ndarray) -> np.ndarray:
+    """Return each HAP's mean distance to its three nearest, capped where it has room to spare."""
+    xyz = cartesian(stations)
+    return KDTree(xyz).query(xyz, k=[2, 3, 4])[0].clip(100, _AMPLE_ROOM_M).mean(axis=1)
 
 
 def _loss(layer: pd.DataFrame) -> dict[str, Any]:

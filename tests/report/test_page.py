@@ -180,6 +180,15 @@ def test_a_plan_with_rows_deleted_by_hand_can_still_be_looked_at(read, town, lay
     assert reader.card["title"] == name
 
 
+def test_without_javascript_all_but_the_map_can_be_read(chromium, town, tmp_path):
+    context = chromium.new_context(java_script_enabled=False, offline=True)
+    page = context.new_page()
+    page.goto(hapgeo.write_report(town, tmp_path / "x.html").as_uri())
+    for place in ("noscript p", ".sentences", "#energy .chart", "#default-table tr >> nth=-1"):
+        assert page.locator(place).is_visible(), place
+    context.close()
+
+
 def test_on_a_phone_nothing_overflows_and_search_works(read, region):
     reader = read(region, **PHONE)
     reader.search("School 7")

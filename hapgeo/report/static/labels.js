@@ -1,8 +1,16 @@
 // Names and numbers on the map, placed so that none overlaps another.
 "use strict";
 
+const [BY_SYMBOL, BY_TEXT] = [1, 2];
 const CELL = 4; // pixels to a cell of the grid that records what is covered
-const shortened = (text) => ([...text].length > 30 ? `${[...text].slice(0, 28).join("")}…` : text);
+
+/** Long names lose their middle, since it is usually the end that tells them apart. */
+function shortened(text) {
+  const letters = [...text];
+  return letters.length > 36
+    ? `${letters.slice(0, 15).join("").trim()}…${letters.slice(-18).join("")}`
+    : text;
+}
 
 /** Names are offered room in this order: the ranked sites, then the rest as in the user's file. */
 const namingOrder = remembered(() =>
@@ -34,12 +42,12 @@ class Lettering {
     return false;
   }
 
-  isCovered(left, top, width, height) {
-    return this.someCell(left, top, width, height, (cell) => this.covered[cell]);
+  isCovered(left, top, width, height, by = BY_SYMBOL | BY_TEXT) {
+    return this.someCell(left, top, width, height, (cell) => this.covered[cell] & by);
   }
 
-  cover(left, top, width, height) {
-    this.someCell(left, top, width, height, (cell) => !(this.covered[cell] = 1));
+  cover(left, top, width, height, by = BY_SYMBOL) {
+    this.someCell(left, top, width, height, (cell) => void (this.covered[cell] |= by));
   }
 
   /** Write text at the first free place [left, middle], and return whether there was one. */
@@ -51,7 +59,7 @@ class Lettering {
         continue;
       if (this.isCovered(left, middle - 5, width, 10)) continue;
       pen.write(text, left, middle, font, colour);
-      this.cover(left - 2, middle - 6, width + 4, 12);
+      this.cover(left - 2, middle - 6, width + 4, 12, BY_TEXT);
       return true;
     }
     return false;
@@ -102,8 +110,10 @@ function paintLabels(scene, gridLabels, controls) {
 
 function paintHapNumbers({ pen, shown, bright }, plan, lettering) {
   const [{ haps }, size] = [plan, hapSize(pen, plan)];
-  const roomy = shown.haps && !COMPARING && size > 5.3;
-  for (const hap of pen.inView(haps)) {
+  const visible = pen.inView(haps);
+  const numbering = shown.haps && !COMPARING && visible.length <= 150;
+  for (const hap of visible) {
+    const roomy = numbering && hapSize(pen, plan, hap) > 5.3;
     if (bright ? !bright.plans[plan.place].haps.has(hap) : !roomy) continue;
     const gap = size * (haps.existing[hap] ? 1.45 : 1) + 3;
     const font = haps.payload[hap] === null ? "italic 10px" : "bold 11px";
@@ -147,9 +157,9 @@ function paintSiteNames({ pen, sites, bright, selection }, lettering) {
   for (const site of namingOrder()) {
     if (!visible[site]) continue;
     const [x, y] = pixelOf(pen, SITES, site);
-    if (crowd.isCovered(x, y, 0, 0)) continue;
+    if (crowd.isCovered(x, y, 0, 0) || lettering.isCovered(x, y, 0, 0, BY_TEXT)) continue;
     if (++tries > 1500) return;
-    const hidden = lettering.isCovered(x - 1, y - 1, 2, 2);
+    const hidden = lettering.isCovered(x - 1, y - 1, 2, 2, BY_SYMBOL);
     const placed = lettering.beside(
       shortened(SITES.name[site]),
       x,

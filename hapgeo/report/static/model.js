@@ -9,17 +9,6 @@ const figure = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 const indices = (count) => Array.from({ length: count }, (_, index) => index);
 
-/** The median distance from a point to its nearest neighbour, judged from a sample. */
-function usualSpacing({ count, x, y }) {
-  const gaps = [];
-  for (let i = 0; i < count; i += Math.ceil(count / 100)) {
-    const closer = (least, _, j) =>
-      j === i ? least : Math.min(least, (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2);
-    gaps.push(Math.sqrt(x.reduce(closer, Infinity)));
-  }
-  return gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? Infinity;
-}
-
 /** A function that works out the value for each key only once. */
 function remembered(compute) {
   const known = new Map();
@@ -48,7 +37,7 @@ class Plan {
     this.shapes = remembered((hap, steps) => this.layOut(hap, steps));
     this.locateHaps();
     this.locateLinks();
-    this.spacing = usualSpacing(this.haps);
+    this.usualRoom = Float64Array.from(this.haps.room).sort()[this.haps.count >> 1];
     if (this.gateways) locate(this.gateways);
     for (const zone of this.zones) {
       zone.shapes = zone.rings.map(toShape);
@@ -58,11 +47,12 @@ class Plan {
 
   locateHaps() {
     const haps = locate(this.haps);
-    // World units to the metre, and to the edge of the HAP's coverage.
+    // World units to the metre, to the HAP's neighbours, and to the edge of its coverage.
     haps.metre = haps.lon.map((lon, i) => {
       const aside = groundAround(lon, haps.lat[i])(100, 0);
       return Math.hypot(aside.x - haps.x[i], aside.y - haps.y[i]) / 100;
     });
+    haps.room = haps.roomKm.map((km, i) => 1000 * km * haps.metre[i]);
     haps.radius = haps.payload.map((payload, i) => {
       const beams = payload === null ? [] : this.footprints(payload, haps.height[i]);
       return haps.metre[i] * Math.max(0, ...beams.map((beam) => beam.extent));

@@ -14,7 +14,9 @@ function paintCoverage({ pen, shown, bright, selection }, plan) {
   const visible = pen.inView(haps).filter((hap) => haps.payload[hap] !== null);
   for (const hap of visible) {
     const lit = bright?.plans[plan.place].lit.has(hap);
-    const strength = !bright || lit ? 1 : 0.35;
+    // Over a city dozens of footprints overlap, and at full strength would blot it out.
+    const thinning = Math.min(1, Math.max(0.08, 4 * (haps.room[hap] / haps.radius[hap]) ** 2));
+    const strength = lit ? 1 : thinning * (bright ? 0.35 : 1);
     const [colour, pixels] = [hapColour(plan, hap), haps.radius[hap] * pen.scale];
     if (pixels < (visible.length > 400 ? 16 : 5)) {
       if (shown.coverage)
@@ -26,7 +28,7 @@ function paintCoverage({ pen, shown, bright, selection }, plan) {
       pen.trace(beams).fill(colour, (lit ? 0.16 : COMPARING ? 0.035 : 0.1) * strength);
       pen.trace(edges).stroke(colour, lit ? 1.6 : 0.9, (lit ? 1 : 0.65) * strength);
     }
-    if (lit || (shown.beams && (pixels > BEAMS_FROM_PIXELS || !shown.coverage))) {
+    if (lit || (shown.beams && (pixels * thinning > BEAMS_FROM_PIXELS || !shown.coverage))) {
       pen.trace(beams).stroke(colour, lit ? 0.8 : 0.6, (lit ? 0.8 : 0.3) * strength);
     }
     if (lit && selection.kind === "site") {
@@ -97,9 +99,9 @@ function paintSites({ pen, bright, sites }) {
 
 function paintHaps({ pen, shown, bright }, plan) {
   const { haps } = plan;
-  // Where two plans share a station, A's larger symbol shows round B's.
-  const size = hapSize(pen, plan) * (COMPARING ? [1.15, 0.8][plan.place] : 1);
   for (const hap of pen.inView(haps)) {
+    // Where two plans share a station, A's larger symbol shows round B's.
+    const size = hapSize(pen, plan, hap) * (COMPARING ? [1.15, 0.8][plan.place] : 1);
     const [x, y] = [pen.x(haps.x[hap]), pen.y(haps.y[hap])];
     const lit = bright?.plans[plan.place].haps.has(hap);
     if (shown.weak && cutsOthers(haps, hap)) SYMBOLS.weakness(pen.circle(x, y, size + 2));

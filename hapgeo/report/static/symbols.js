@@ -69,10 +69,11 @@ const hatching = remembered(() => {
 const hapColour = (plan, hap) =>
   COMPARING ? PLAN_COLOURS[plan.place] : DATA.colours[plan.haps.colour[hap]];
 
-/** Symbols shrink as HAPs crowd together, but a few never become hard to find. */
-function hapSize(pen, { haps, spacing }) {
+/** The size of a plan's HAPs, or of one in a city. They shrink in a crowd, unless they are few. */
+function hapSize(pen, { haps, usualRoom }, hap = null) {
+  const room = hap === null ? usualRoom : Math.min(usualRoom, 2 * haps.room[hap]);
   const least = Math.min(5, Math.max(1.6, 24 / Math.sqrt(haps.count)));
-  return Math.min(7.5, Math.max(least, 1.25 * Math.sqrt(spacing * pen.scale)));
+  return Math.min(7.5, Math.max(least, 1.1 * Math.sqrt(room * pen.scale)));
 }
 
 const linkWidth = (load) => 1 + 2.2 * load;
