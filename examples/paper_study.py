@@ -135,9 +135,12 @@ def main() -> None:
     for name, figure in paper_plots.draw_all(cases, tables["single_beam"]).items():
         figure.savefig(arguments.out / f"{name}.png", dpi=130)
 
-    for label, column in (("paper's method", "our_cost_day"), ("optimiser", "optimised_cost_day")):
+    for label, column in (
+        ("the paper's method", "our_cost_day"),
+        ("the optimiser", "optimised_cost_day"),
+    ):
         ratio = (cases[column] / cases["paper_cost_day"]).mean()
-        print(f"Mean cost with hapgeo's {label}: {ratio:.0%} of the paper's.")
+        print(f"Mean cost in hapgeo, with {label}: {ratio:.0%} of the paper's.")
     print(f"The tables and plots are in {arguments.out}")
 
 

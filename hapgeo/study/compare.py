@@ -163,7 +163,7 @@ def _change(before: float, after: float) -> str:
 
 def _names(a: Any, b: Any) -> tuple[str, str]:
     """Name files as briefly as still tells them apart."""
-    paths = Path("A" if isinstance(a, Plan) else a), Path("B" if isinstance(b, Plan) else b)
+    paths = [Path(f"Plan {n}" if isinstance(p, Plan) else p) for n, p in enumerate((a, b), 1)]
     if paths[0].name == paths[1].name:
         return str(paths[0]), str(paths[1])
     return paths[0].name, paths[1].name

@@ -36,7 +36,7 @@ def test_what_the_last_site_costs(whole):
     assert [change.figures[key] for key in ("served", "haps", "links")] == [(4, 5), (1, 2), (0, 1)]
     assert change.figures["cost_day"] == (most.summary["cost_day"], whole.summary["cost_day"])
     assert (change.gained, change.lost) == (["1"], [])
-    assert "Only B serves 1 site: Far farm (1)." in str(change)
+    assert "Only Plan 2 serves 1 site: Far farm (1)." in str(change)
     assert json.loads(json.dumps(change.to_dict()))["figures"]["served"] == [4, 5]
 
 
