@@ -21,7 +21,9 @@ class _Commands(click.Group):
         try:
             with interrupt.handled():
                 return super().invoke(ctx)
-        except HapgeoError as error:
+        except BrokenPipeError:
+            raise  # as under `| head`, which click ends quietly
+        except (HapgeoError, OSError) as error:  # the latter, when stdout is a full disk
             terminal.remark(f"Error: {error}")
             ctx.exit(1)
         except MemoryError:

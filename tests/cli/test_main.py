@@ -95,6 +95,11 @@ def test_running_out_of_memory_is_one_line(fails, monkeypatch):
     assert "Out of memory" in fails("scenario")
 
 
+def test_a_full_disk_is_one_line(fails, monkeypatch):
+    monkeypatch.setattr(Scenario, "to_toml", _raising(OSError(28, "No space left on device")))
+    assert "No space left" in fails("scenario")
+
+
 def test_a_fault_of_ours_is_not_hidden(cli, monkeypatch):
     monkeypatch.setattr(Scenario, "to_toml", _raising(ZeroDivisionError()))
     with pytest.raises(ZeroDivisionError):
