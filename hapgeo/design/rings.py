@@ -10,7 +10,8 @@ from hapgeo.physics.ring import Ring, widest_rings
 from hapgeo.scenario import Scenario
 
 # Past 24 beams each adds under 0.3% of radius, so only a few larger rings are worth a search.
-_SIZES = (0, *range(3, 25), 28, 32, 40, 48, 64)
+EVERY_SIZE_TO = 24
+_SIZES = (0, *range(3, EVERY_SIZE_TO + 1), 28, 32, 40, 48, 64)
 _LINKS_BESIDE_FARTHEST = 6
 
 

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching, minimum_spanning_tr
 from hapgeo import Scenario
 from hapgeo.design.airspace import edges_of
 from hapgeo.design.compiled import dice
-from hapgeo.design.mesh.annealing import FLOW_UNIT, anneal, congestion, new_wiring
+from hapgeo.design.mesh.annealing import FLOW_UNIT, POWER, anneal, congestion, new_wiring
 from hapgeo.design.mesh.draft import UNLIMITED, Draft
 from hapgeo.design.mesh.routing import hops_between, quietest_route
 from hapgeo.design.mesh.state import HOPS, WAVE
@@ -173,7 +173,7 @@ def test_congestion_is_that_of_an_even_split_and_annealing_lowers_it(seed):
     )
     before = congestion(wiring)
     assert before == pytest.approx(
-        np.sum((even_split_loads(graph, demand) / 40) ** wiring.power), rel=0.01
+        np.sum((even_split_loads(graph, demand) / 40) ** POWER), rel=0.01
     )
     assert anneal(wiring, 500, 0.05) < before
     degree = np.bincount(wiring.best_ends.ravel())

@@ -16,7 +16,11 @@ from hapgeo.design.compiled import below, inner, kernel, uniform
 FLOW_UNIT = 1024
 """The flow of one lightpath."""
 
+POWER = 3
+"""How steeply a link's cost rises with its load."""
+
 _FAR = 10_000
+_TRADING = 0.3  # share of the trials in which two links trade ends
 
 
 class Wiring(NamedTuple):
@@ -29,7 +33,6 @@ class Wiring(NamedTuple):
     allowed: np.ndarray
     demand: np.ndarray
     capacity: float  # the flow that fills one direction of a link
-    power: float
     dice: np.ndarray
     best_ends: np.ndarray  # this and the rest are scratch space
     hops: np.ndarray
@@ -58,7 +61,6 @@ def new_wiring(
         allowed=allowed,
         demand=padded,
         capacity=float(wavelengths * FLOW_UNIT),
-        power=POWER,
         dice=dice,
         best_ends=ends.copy(),
         hops=np.zeros_like(padded),
@@ -66,9 +68,6 @@ def new_wiring(
         flow=np.zeros_like(padded),
         share=np.zeros_like(padded),
     )
-
-
-POWER = 3.0
 
 
 @inner
@@ -111,7 +110,7 @@ def _count_hops(wiring: Wiring) -> int:
 
 @kernel
 def congestion(wiring: Wiring) -> float:
-    """Return Σ (load / capacity)^power over both directions of all links; inf if demand is cut."""
+    """Return Σ (load / capacity)^POWER over both directions of all links; inf if demand is cut."""
     longest = _count_hops(wiring)
     if longest >= _FAR:
         return math.inf
@@ -135,9 +134,7 @@ def congestion(wiring: Wiring) -> float:
         for to in range(len(hops_a)):
             onward = np.int32(onward + share_a[to] * (hops_a[to] > hops_b[to]))
             back = np.int32(back + share_b[to] * (hops_b[to] > hops_a[to]))
-        total += (onward / wiring.capacity) ** wiring.power + (
-            back / wiring.capacity
-        ) ** wiring.power
+        total += (onward / wiring.capacity) ** POWER + (back / wiring.capacity) ** POWER
     return total
 
 
@@ -177,7 +174,7 @@ def anneal(wiring: Wiring, trials: int, heat: float) -> float:
         link, side = below(dice, len(ends)), below(dice, np.int64(2))
         other, other_side = below(dice, len(ends)), below(dice, np.int64(2))
         kind = uniform(dice)
-        trading, old = kind < TRADE, ends[link, side]
+        trading, old = kind < _TRADING, ends[link, side]
         # Drawing a link's end favours busy HAPs, which lets hubs form.
         new = ends[other, other_side] if kind < 0.8 else below(dice, len(degree))
         if new == old or not wiring.allowed[ends[link, 1 - side], new]:
@@ -199,6 +196,3 @@ def anneal(wiring: Wiring, trials: int, heat: float) -> float:
             _repoint(wiring, other, other_side, new)
         _repoint(wiring, link, side, old)
     return best
-
-
-TRADE = 0.3

@@ -9,7 +9,7 @@ from hapgeo.design.mesh.survival import Survival, mend_splits
 from hapgeo.design.parts import Backbone, Backup, Layout, Lightpaths, Mesh, Routes
 from hapgeo.design.problem import Problem, ShortOfEnergy
 
-DETOUR = 2
+_DETOUR = 2  # hops over the ideal beyond which a new link is built instead
 _ATTEMPTS = 8
 
 
@@ -71,7 +71,7 @@ def _grown(draft: Draft, backbone: Backbone, *, frugal: bool) -> bool:
 
     if frugal:
         return joined() and draft.grow(2 * STRETCH, patience=2000)
-    return draft.grow(STRETCH, DETOUR, patience=200) and joined()
+    return draft.grow(STRETCH, _DETOUR, patience=200) and joined()
 
 
 def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None:

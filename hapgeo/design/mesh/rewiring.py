@@ -15,8 +15,8 @@ STRETCH = 2
 """How many hops a route may exceed the shortest by. Longer ones waste more than they gain."""
 
 _REGION_HAPS = 128
-HEAT = 0.05
-PATIENCE = 2.0
+_ROUNDS = 8  # a region's work is spent in about so many anneals
+_HEAT = 0.02
 
 Acceptable = Callable[[], bool]
 """A further test of a mesh whose lightpaths are all routed."""
@@ -74,9 +74,10 @@ def rewire(draft: Draft, spare_links: int, work: int, acceptable: Acceptable) ->
     surplus = np.array(
         [max(on.sum() - len(haps) + 1, 0) for on, haps in zip(inside, parts, strict=True)]
     )
-    for haps, share in zip(parts, surplus / max(surplus.sum(), 1), strict=True):
-        if share > 0:
-            _rewire_region(draft, haps, spare_links, int(work * share), acceptable)
+    each = min(work / max(surplus.sum(), 1), work / 20)  # a near tree has little left to gain
+    for haps, count in zip(parts, surplus, strict=True):
+        if count > 0:
+            _rewire_region(draft, haps, spare_links, int(each * count), acceptable)
 
 
 def _rewire_region(
@@ -86,38 +87,29 @@ def _rewire_region(
     stop = draft.work + work
     links = draft.links[np.isin(draft.ends(draft.links), haps).all(axis=1)]
     built = trial = _model(draft, haps, links, spare_links)
-    step = max(len(links) // 16, 1)
+    congestion(built)
+    step, trial_work = max(len(links) // 16, 1), _trial_work(built)
     while draft.work < stop:
         if trial is built:
-            trial = _thinned(draft, built, step)
+            trial = _thinned(built, step)
+            draft.net.tally[WORK] += len(links) * (trial_work + 30_000)
             if len(trial.ends) == len(built.ends):
                 return
-        trial_work = _trial_work(trial)
-        trials = int(np.clip(work / ROUNDS / trial_work, 50, 400 * len(links)))
-        anneal(trial, trials, HEAT)
+        trials = int(np.clip(work / _ROUNDS / trial_work, 50, 400 * len(links)))
+        anneal(trial, trials, _HEAT)
         draft.net.tally[WORK] += trials * trial_work
         trial = _with_ends(trial, trial.best_ends)
         rebuilt = _rebuilt(draft, links, haps[trial.ends], acceptable)
-        if DEBUG:
-            print(
-                len(trial.ends),
-                round(congestion(trial) / 2 / len(trial.ends), 3),
-                rebuilt is not None,
-                trials,
-                trial.degree.max(),
-            )
         if rebuilt is not None:
             links, built = rebuilt, trial
         elif step > 1:
             step, trial = step // 2, built
 
 
-ROUNDS = 12
-DEBUG = 0
-
-
 def _trial_work(wiring: Wiring) -> int:
-    return len(wiring.ends) * (100 + 2 * wiring.hops.shape[1]) + 2 * wiring.hops.size
+    """Return the work of one call to ``congestion``, going by the routes that the last one found."""
+    longest = wiring.hops[wiring.demand > 0].clip(max=len(wiring.hops)).max()
+    return int(len(wiring.ends) * (longest + 3) * (25 + 0.35 * wiring.hops.shape[1]))
 
 
 def _with_ends(wiring: Wiring, ends: np.ndarray) -> Wiring:
@@ -125,12 +117,11 @@ def _with_ends(wiring: Wiring, ends: np.ndarray) -> Wiring:
     return wiring._replace(ends=ends.copy(), best_ends=ends.copy(), degree=degree)
 
 
-def _thinned(draft: Draft, wiring: Wiring, count: int) -> Wiring:
+def _thinned(wiring: Wiring, count: int) -> Wiring:
     """Return the wiring less up to ``count`` links, those whose loss congests it least."""
     without = [
         _with_ends(wiring, np.delete(wiring.ends, link, 0)) for link in range(len(wiring.ends))
     ]
-    draft.net.tally[WORK] += len(without) * (_trial_work(wiring) + 30_000)
     kept = np.ones(len(wiring.ends), bool)
     for link in np.argsort([congestion(each) for each in without], kind="stable"):
         kept[link] = False
@@ -139,7 +130,7 @@ def _thinned(draft: Draft, wiring: Wiring, count: int) -> Wiring:
             break
     thinned = _with_ends(wiring, wiring.ends[kept])
     enough = thinned.degree.sum() >= thinned.fewest.sum()
-    return thinned if enough else wiring if count == 1 else _thinned(draft, wiring, count // 2)
+    return thinned if enough else wiring if count == 1 else _thinned(wiring, count // 2)
 
 
 def _model(draft: Draft, haps: np.ndarray, links: np.ndarray, spare_links: int) -> Wiring:
@@ -184,7 +175,7 @@ def _rebuilt(
     """Put new links in place of old ones and return them, if all traffic can be rerouted."""
     draft.switch_off(old)
     new = np.array([draft.build(a, b) for a, b in ends])
-    if _reroutes(draft, old, PATIENCE, acceptable):
+    if _reroutes(draft, old, 2.0, acceptable):
         draft.scrap(old)
         return new
     draft.switch_off(new)

@@ -21,8 +21,9 @@ from hapgeo.design.placement.state import (
 )
 from hapgeo.design.placement.sweep import EDGE_M, add_arc, arc_of, best_station
 
-_SHARED_WEIGHT = 0.3  # share of a site's weight at risk if only full HAPs could take it over
-_CROWD_WEIGHT = 0.1  # reward for reaching a site of a HAP that has too many
+_SHARED_WEIGHT = 0.2  # share of a site's weight at risk if only full HAPs could take it over
+_CROWD_WEIGHT = 0.3  # reward for reaching a site of a HAP that has too many
+_LEAST_RISK = 0.1  # others' room is limited, so no site moves for free
 _CIRCLES = 24  # circles tried, from a site's reach inwards, before its airspace counts as full
 
 
@@ -106,7 +107,7 @@ def losses(cover: Cover, loss: np.ndarray) -> None:
         loss[hap] = 0.0
         for place in range(cover.load[hap]):
             site = cover.members[hap, place]
-            loss[hap] += cover.weight[site] * max(_at_risk(cover, site), _CROWD_WEIGHT)
+            loss[hap] += cover.weight[site] * max(_at_risk(cover, site), _LEAST_RISK)
     cover.tally[WORK] += 5 * len(cover.x)
 
 
@@ -145,7 +146,7 @@ def _best_shift(cover: Cover, site: int, resting: int) -> tuple[float, int, floa
     best, best_hap, best_x, best_y = -math.inf, -1, 0.0, 0.0
     for hap in range(len(cover.load)):
         dx, dy = cover.hap_x[hap] - cover.x[pivot], cover.hap_y[hap] - cover.y[pivot]
-        near = dx * dx + dy * dy < (2.2 * radius) ** 2 or cover.load[hap] < 3
+        near = dx * dx + dy * dy < (2.2 * radius) ** 2
         if not near or cover.status[hap] != MOVABLE or hap == resting or has_bit(cover.seen, hap):
             continue
         count, held = _add_pool(cover, pivot, radius), 0.0

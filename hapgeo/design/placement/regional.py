@@ -19,8 +19,8 @@ from hapgeo.physics.ring import Ring
 
 _WIDEST_M = 900_000.0  # keeps a plane's scale error near 0.1%
 _TILE_SITES = 3200
-_WHOLE_HAPS = 120  # up to so many HAPs are searched as one region
-_REGION_HAPS = 50
+_WHOLE_HAPS = 160  # up to so many HAPs are searched as one region
+_REGION_HAPS = 80
 _NO_SITES = np.zeros(0, np.int64)
 
 

@@ -18,7 +18,9 @@ from hapgeo.design.placement.state import (
     load_state,
 )
 
-_FIRST_PATIENCE = 2_000_000
+_FIRST_PATIENCE = 400_000  # work for one attempt; it grows with each failure
+_PATIENCE_GROWTH = 1.05
+_MEMORY = 0.9  # share of the sites' added weight that the next attempt inherits
 
 
 class _Snapshot(NamedTuple):
@@ -64,12 +66,12 @@ def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
         if len(movable) == 0 or len(movable) + np.sum(cover.status == FIXED) <= fewest:
             return
         before = _Snapshot.of(cover)
-        cover.weight[:] = 1
+        cover.weight[:] = 1 + (cover.weight - 1) * _MEMORY
         losses(cover, loss)
         odds = loss[movable] * (1 + failures[movable]) * random.uniform(1, 2, len(movable))
         hap = movable[np.argmin(odds)]
         close_hap(cover, hap)
-        patience = min(int(_FIRST_PATIENCE * GROW**failed), stop - cover.tally[WORK])
+        patience = min(int(_FIRST_PATIENCE * _PATIENCE_GROWTH**failed), stop - cover.tally[WORK])
         shift_haps(cover, patience, math.inf)
         if cover.tally[POOL] == 0:
             failed = max(failed - 3, 0)
@@ -83,9 +85,6 @@ def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
         if cover.tally[POOL] > 0:
             before.restore(cover)
         cover.tally[WORK] += 200_000
-
-
-GROW = 1.2
 
 
 def bench(cover: Cover, haps: np.ndarray) -> None:

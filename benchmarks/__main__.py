@@ -1,0 +1,160 @@
+"""Measure every target, and print the rows of the table in docs/benchmarks.md."""
+
+import argparse
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from benchmarks import sweep_scaling
+from benchmarks.node_sets import country, square, to_lonlat, write_csv
+from benchmarks.process import hapgeo, plan
+
+ROOT = Path(__file__).resolve().parents[1]
+CITY = ROOT / "data" / "city.geojson"
+Rows = Iterator[tuple[str, str, str]]  # what, target, measured
+
+
+def _paper_cases(folder: Path, model: str, target: str) -> Rows:
+    rows = []
+    for case in pd.read_csv(ROOT / "examples" / "paper" / "table2.csv").itertuples():
+        options = ("--wavelengths", case.wavelengths, "--solar-kwh", case.solar_kwh)
+        nodes = write_csv(square(case.nodes), folder / "nodes.csv")
+        run = plan(nodes, folder, *options, "--beam-model", model)
+        rows.append((run.summary["cost_day"] / case.cost_day, 1 + run.summary["gap"], run.seconds))
+    cost, bound, seconds = np.array(rows).T
+    for what, goal, values in (("the paper's", target, cost), ("our bound", "mean ≤ 1.25", bound)):
+        yield (
+            f"Cost ÷ {what}, `{model}`",
+            goal,
+            f"mean {values.mean():.3f}, worst {values.max():.3f}",
+        )
+    yield f"Time, `{model}`", "≤ 10 s", f"mean {seconds.mean():.1f} s, worst {seconds.max():.1f} s"
+
+
+def published(folder: Path, _: list[Path]) -> Rows:
+    """The paper's 76 cases under its own beam formula: the gain from search alone."""
+    return _paper_cases(folder, "published", "mean ≤ 0.66, worst ≤ 0.85")
+
+
+def physical(folder: Path, _: list[Path]) -> Rows:
+    """The same cases under the corrected formula."""
+    return _paper_cases(folder, "physical", "mean ≤ 0.45")
+
+
+def real(folder: Path, files: list[Path]) -> Rows:
+    """Real node sets, by the paper's method and with both fleets."""
+    for path in [CITY, *files]:
+        paper, uniform, tailored = (
+            plan(path, folder, option)
+            for option in ("--method=paper", "--fleet=uniform", "--fleet=tailored")
+        )
+        nodes, cost = uniform.summary["nodes"], uniform.summary["cost_day"]
+        measured = (
+            f"{cost:,.0f} a day, {cost / paper.summary['cost_day']:.2f} of `paper`, "
+            f"gap {uniform.summary['gap']:.0%}, {uniform.seconds:.1f} s; tailored "
+            f"{tailored.summary['cost_day'] / cost:.2f} of that, {tailored.seconds:.1f} s"
+        )
+        limit = "10 s" if nodes <= 3000 else "2 min"
+        yield f"`{path.name}`, {nodes:,} nodes", f"≤ {limit}; tailored ≤ 0.90", measured
+
+
+def placement(folder: Path, _: list[Path]) -> Rows:
+    """Placement against spopt."""
+    from benchmarks.placement import measure
+
+    measured = "{haps} HAPs in {seconds:.1f} s; spopt {spopt_haps:.0f} in {spopt_seconds:.0f} s"
+    yield "Placement", "≥ 10% fewer HAPs, ≤ 1/10 of the time", measured.format(**measure())
+
+
+def speed(folder: Path, _: list[Path]) -> Rows:
+    """3,000 nodes, start-up and the first run."""
+    for side_km in (100, 1000):
+        nodes = write_csv(square(3000, side_km), folder / "nodes.csv")
+        normal, quick = plan(nodes, folder), plan(nodes, folder, "--effort=quick")
+        dearer = quick.summary["cost_day"] / normal.summary["cost_day"] - 1
+        measured = f"{normal.seconds:.1f} s; {quick.seconds:.1f} s, {dearer:.1%} dearer"
+        yield f"3,000 nodes on a {side_km:,} km square", "≤ 10 s; `quick` ≤ 4 s", measured
+        yield "Its report", "≤ 2 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.2f} MB"
+    yield (
+        "`hapgeo --help`",
+        "≤ 0.3 s",
+        f"{np.median([hapgeo('--help').seconds for _ in range(5)]):.2f} s",
+    )
+    cold, warm = (plan(CITY, folder, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(2))
+    yield "First run after install", "≤ 30 s more", f"{cold.seconds - warm.seconds:.0f} s more"
+
+
+def constraints(folder: Path, _: list[Path]) -> Rows:
+    """3,000 nodes with each real-world setting."""
+    random, ids = np.random.default_rng(0), np.arange(1, 3001)
+    nodes = write_csv(square(3000, 200), folder / "nodes.csv", z=random.uniform(0, 3000, 3000))
+    demands = pd.DataFrame({"source": ids, "target": np.roll(ids, 1), "gbps": 0.8})
+    demands.to_csv(folder / "demands.csv", index=False)
+    zones = shapely.buffer(shapely.points(to_lonlat(square(6, 160))), 0.1)
+    gpd.GeoSeries(zones, crs=4326).to_file(folder / "zones.geojson")
+    settings: dict[str, tuple[object, ...]] = {
+        "demands": ("--demands", folder / "demands.csv"),
+        "gateways": ("--gateways", write_csv(square(4, 160), folder / "gateways.csv")),
+        "no-fly": ("--no-fly", folder / "zones.geojson"),
+        "existing": ("--existing", write_csv(square(15, 160), folder / "existing.csv")),
+        "coverage": ("--coverage", 0.95),
+        "budget": ("--budget", 6000),
+        "link survival": ("--survive", "link"),
+        "HAP survival": ("--survive", "hap"),
+        "drift and margin": ("--set", "drift_m=500", "--set", "margin_db=1"),
+        "terrain": ("--elevation-column", "z"),
+        "sun": ("--set", "panel_area_m2=25", "--set", "panel_efficiency=0.25"),
+    }
+    times = [
+        f"{name} {plan(nodes, folder, *flags).seconds:.0f}" for name, flags in settings.items()
+    ]
+    yield "3,000 nodes on a 200 km square, one setting", "≤ 30 s", ", ".join(times) + " s"
+
+
+def scale(folder: Path, _: list[Path]) -> Rows:
+    """A hundred thousand nodes."""
+    run = plan(write_csv(country(100_000, cities=2), folder / "nodes.csv"), folder)
+    measured = f"{run.seconds:.0f} s, {run.gigabytes:.2f} GB, gap {run.summary['gap']:.0%}"
+    yield "100,000 nodes, two cities of 20,000", "≤ 3 min, ≤ 2 GB", measured
+    yield "Its report", "≤ 20 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.1f} MB"
+    small, large = (
+        plan(write_csv(country(nodes), folder / "nodes.csv"), folder).seconds
+        for nodes in (10_000, 100_000)
+    )
+    measured = f"{small:.0f} s and {large:.0f} s: {large / small:.1f} times"
+    yield "10,000 and 100,000 nodes at equal density", "≤ 15 times as long", measured
+
+
+def sweep(folder: Path, _: list[Path]) -> Rows:
+    """A sweep on one core and on two."""
+    measured = "{one_core_s:.0f} s and {two_cores_s:.0f} s: {speedup:.2f} times"
+    yield "12 runs, one core and two", "≥ 1.6 times", measured.format(**sweep_scaling.measure())
+
+
+SECTIONS: dict[str, Callable[[Path, list[Path]], Rows]] = {
+    section.__name__: section
+    for section in (published, physical, real, placement, speed, constraints, scale, sweep)
+}
+
+
+def main() -> None:
+    """Run the sections asked for."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="real node sets, beside the sample")
+    parser.add_argument("--only", action="append", choices=SECTIONS, help="run just this section")
+    arguments = parser.parse_args()
+    print("| What | Target | Measured |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        plan(CITY, Path(scratch), "--fleet=tailored", "--effort=quick")  # compiles every kernel
+        for name in arguments.only or SECTIONS:
+            for row in SECTIONS[name](Path(scratch), arguments.files):
+                print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
