@@ -16,12 +16,13 @@ class Airspace:
 
     def __init__(self, zones: np.ndarray, drift_m: float) -> None:
         self._zones = shapely.union_all(zones)
+        self.has_zones = not self._zones.is_empty
         self._drift_m = drift_m
         self._margin_m = drift_m * 1.01 + 2 * _SIMPLIFY_M
 
     def closed(self, plane: LocalPlane, points: np.ndarray, within_m: float) -> shapely.Geometry:
         """Return the closed airspace on a plane. It is complete within some distance of points."""
-        if self._zones.is_empty:
+        if not self.has_zones:
             return self._zones
         grown = self._flat(plane, points, within_m).buffer(self._margin_m * plane.stretch)
         return shapely.simplify(grown, _SIMPLIFY_M)
@@ -35,7 +36,7 @@ class Airspace:
     def clearance_m(self, points: np.ndarray, within_m: float) -> np.ndarray:
         """Return each point's distance to open airspace: 0 in it, and exact up to ``within_m``."""
         distance = np.zeros(len(points))
-        if self._zones.is_empty:
+        if not self.has_zones:
             return distance
         random = np.random.default_rng(0)
         for rows in split_evenly(cartesian(points), 1e9, random, widest_m=800_000):

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from hapgeo.design import paper
 from hapgeo.design.gateways import shortfall_gbps, with_gateway_sites
 from hapgeo.design.network import cost_of, link_up
 from hapgeo.design.partial import for_budget, for_coverage, merit, starting_points
@@ -17,7 +16,6 @@ from hapgeo.design.placement.tailoring import tailor
 from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
 from hapgeo.design.race import Entry, deepen, race, ranked, settled
 from hapgeo.design.rings import all_rings
-from hapgeo.errors import InfeasibleError
 
 _SMALL_HAPS = 150  # up to here a second mesh, from another seed, is worth the second core
 _WIDE_RING = 20
@@ -57,15 +55,6 @@ def solve(problem: Problem) -> Outcome:
     return Outcome(design, full.cost if full and full is not design else None)
 
 
-def no_dearer_than_paper(problem: Problem) -> Design | None:
-    """Return the plan of ``method = "paper"`` for the same problem, if it has one."""
-    quiet = problem.with_settings(method="paper", fleet="uniform").silenced()
-    try:
-        return paper.solve(quiet)[0]
-    except (Blocked, InfeasibleError):
-        return None
-
-
 def _layouts(problem: Problem, sites: Sites) -> list[Entry]:
     return deepen(problem, race(problem, sites))
 
@@ -77,7 +66,7 @@ def _best_design(problem: Problem, entries: list[Entry]) -> Design:
         designs.append(_linked_up(problem, entries, prepare))
     if problem.scenario.fleet == "tailored":
         problem.progress("Tailoring each HAP's beams", 0, 0)
-        designs = [_trimmed(problem, design) for design in designs]
+        designs = [trimmed(problem, design) for design in designs]
         try:
             designs.append(_linked_up(problem, _tailored(problem, entries), lambda layout: layout))
         except Blocked:
@@ -121,8 +110,10 @@ def _linked_up(
     return min(designs, key=lambda design: design.cost)
 
 
-def _trimmed(problem: Problem, design: Design) -> Design:
-    """Take the unneeded beams off a uniform design. Its mesh still fits."""
+def trimmed(problem: Problem, design: Design) -> Design:
+    """Take the unneeded beams off a uniform design, if the fleet is tailored. Its mesh fits."""
+    if problem.scenario.fleet == "uniform" or design.layout.payloads:
+        return design
     layout = tailor(problem, design.layout, work=0)
     return design._replace(layout=layout, cost=cost_of(problem, layout, design.mesh))
 
@@ -155,4 +146,4 @@ def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:
     if problem.scenario.fleet == "uniform":
         return design
     rival = for_budget(problem, starting_points(entries), partial(built, True))
-    return max(_trimmed(problem, design), rival, key=lambda d: merit(d, problem.scenario.budget))
+    return max(trimmed(problem, design), rival, key=lambda d: merit(d, problem.scenario.budget))

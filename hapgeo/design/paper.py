@@ -16,13 +16,13 @@ from hapgeo.design.placement.regional import cover
 from hapgeo.design.problem import Problem, ShortOfEnergy
 from hapgeo.design.rings import largest_size
 from hapgeo.errors import InfeasibleError
-from hapgeo.inputs import Inputs
 from hapgeo.physics.cost import hap_cost_day
 from hapgeo.physics.ground import ground_height_m, principal_radius_m, widest_principal_deg
 from hapgeo.physics.ring import Ring, extended_radius_m, whole_beta_deg, whole_degree_ring
 from hapgeo.scenario import Scenario
 
 _LARGEST_RING = 400
+_LARGE_HAPS = 300
 _DEGREE_M = 111_200.0
 
 Cells = Callable[[np.ndarray], np.ndarray]
@@ -38,12 +38,13 @@ class Estimate(NamedTuple):
     cost: float
 
 
-def unsupported(inputs: Inputs, scenario: Scenario) -> list[str]:
+def unsupported(problem: Problem) -> list[str]:
     """Name the settings in force that this method cannot honour."""
+    scenario = problem.scenario
     given = {
-        "gateways": inputs.gateways is not None,
-        "no-fly zones": inputs.no_fly is not None,
-        "existing HAPs": inputs.existing is not None,
+        "gateways": problem.gateways is not None,
+        "no-fly zones": problem.airspace.has_zones,
+        "existing HAPs": len(problem.existing) > 0,
         "coverage": scenario.coverage < 1,
         "budget": scenario.budget is not None,
         "survive": scenario.survive != "none",
@@ -74,7 +75,9 @@ def solve(problem: Problem) -> tuple[Design, Estimate]:
         except ShortOfEnergy:
             if links >= most:
                 raise
-        links = links + 1 if links < 64 else min(2 * links, most)
+        # Each start on a large network takes seconds, so there V rises in larger steps.
+        large = links >= 64 or len(layouts[estimate.ring].stations) > _LARGE_HAPS
+        links = min(links + 1 + links // 2 * large, most)
 
 
 def choose_ring(

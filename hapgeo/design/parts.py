@@ -74,6 +74,11 @@ class Layout:
         carried = [len(p.places) for p in self.payloads] if self.payloads else self.ring.m + 1
         return (self.load > 0) * np.asarray(carried)
 
+    @property
+    def served_nodes(self) -> Sites:
+        """The sites that are nodes and have a HAP."""
+        return self.sites.take((self.sites.node >= 0) & (self.owner >= 0))
+
     def payload(self, hap: int) -> Payload:
         """Return a serving HAP's beams."""
         return self.payloads[hap] if self.payloads else Payload.whole(self.ring)

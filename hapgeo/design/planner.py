@@ -1,10 +1,9 @@
 """The planner: prepare, solve, bound, and lay the result out as a plan."""
 
-from collections.abc import Callable
 from typing import Any
 
 from hapgeo.design import optimize, paper
-from hapgeo.design.bounds.cost import Bounds, lower_bounds
+from hapgeo.design.bounds.cost import lower_bounds
 from hapgeo.design.compiled import announcing_compilation
 from hapgeo.design.layers.summary import summary_of
 from hapgeo.design.layers.tables import plan_layers
@@ -23,25 +22,21 @@ def design(
     inputs: Inputs, scenario: Scenario, progress: Progress = silent, threads: int | None = None
 ) -> Plan:
     """Return a plan for the inputs. It does not depend on ``threads``, and is not yet verified."""
-    unsupported = paper.unsupported(inputs, scenario)
-    if scenario.method == "paper" and unsupported:
-        raise ScenarioError(
-            f"The paper's method cannot honour {', '.join(unsupported)}. Use --method optimize."
-        )
     with announcing_compilation(progress):
         problem = prepare(inputs, scenario, progress, threads)
-        rivalled = not paper.unsupported(inputs, scenario.replace(fleet="uniform"))
+        if scenario.method == "paper" and (unsupported := paper.unsupported(problem)):
+            raise ScenarioError(
+                f"The paper's method cannot honour {', '.join(unsupported)}. Use --method optimize."
+            )
+        serves_all = scenario.coverage == 1 and scenario.budget is None
+        early = problem.start(lambda: lower_bounds(problem, problem.nodes)) if serves_all else None
         solve = _by_paper if scenario.method == "paper" else _by_optimiser
         try:
             result, extras = solve(problem)
         except Blocked as blocked:
             raise explain(blocked, problem.silenced(), solve) from None
         progress("Working out lower bounds", 0, 0)
-        tasks: list[Callable[[], Any]] = [lambda: _bounds(problem, result)]
-        if scenario.method == "optimize" and rivalled:
-            tasks.append(lambda: optimize.no_dearer_than_paper(problem))
-        bounds, *rivals = problem.map(lambda task: task(), tasks)
-        result = min([result, *filter(None, rivals)], key=lambda each: each.cost)
+        bounds = early() if early else lower_bounds(problem, result.layout.served_nodes)
     progress("Drawing the layers", 0, 0)
     layers = plan_layers(inputs, problem, result)
     summary = summary_of(inputs, scenario, result, layers, bounds) | extras
@@ -58,10 +53,23 @@ def _by_paper(problem: Problem) -> tuple[Design, dict[str, Any]]:
 
 
 def _by_optimiser(problem: Problem) -> tuple[Design, dict[str, Any]]:
-    result, full_cost = optimize.solve(problem)
-    return result, {"full_coverage_cost_day": full_cost}
+    """Optimise, and fall back on the paper's plan should that ever be the cheaper one."""
+    rival = problem.start(lambda: _rival(problem))
+    try:
+        result, full_cost = optimize.solve(problem)
+    except Blocked:
+        if (fallback := rival()) is None:
+            raise
+        result, full_cost = fallback, None
+    else:
+        if (other := rival()) and other.cost < result.cost:
+            result = other
+    return optimize.trimmed(problem, result), {"full_coverage_cost_day": full_cost}
 
 
-def _bounds(problem: Problem, result: Design) -> Bounds:
-    layout = result.layout
-    return lower_bounds(problem, layout.sites.take((layout.sites.node >= 0) & (layout.owner >= 0)))
+def _rival(problem: Problem) -> Design | None:
+    problem = problem.with_settings(method="paper", fleet="uniform").silenced()
+    try:
+        return None if paper.unsupported(problem) else paper.solve(problem)[0]
+    except (Blocked, InfeasibleError):
+        return None

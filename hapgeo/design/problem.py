@@ -106,7 +106,7 @@ class Problem:
         ``seconds`` is roughly its time on one core for 3,000 nodes at normal effort. It grows more
         slowly than the input, and ``most`` caps it for problems that are soon exhausted.
         """
-        scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.7
+        scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.62
         return int(min(seconds * scale, most) * _EFFORT[self.scenario.effort] * 0.7e9)
 
     def map(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
@@ -119,6 +119,15 @@ class Problem:
             return list(pool.map(function, items))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+    def start(self, task: Callable[[], _Result]) -> Callable[[], _Result]:
+        """Start a task on the side, if there is a second core. Call what comes back for its result."""
+        if (self.threads or _cores()) == 1:
+            return task
+        pool = ThreadPoolExecutor(1)
+        future = pool.submit(task)
+        pool.shutdown(wait=False)
+        return future.result
 
 
 def reach_m(height_m: np.ndarray, ring: Ring, scenario: Scenario) -> np.ndarray:

@@ -25,7 +25,7 @@ def hap_weights(
     """
     xyz, diameter_m = cartesian(points), 2 * reach_m.max() + 3
     by_reach = site_weights(points, reach_m, cell_share, rounds)
-    side_m = diameter_m / 8
+    side_m = diameter_m / (8 if len(xyz) <= 5000 else 3)
     cells, cell = np.unique(
         xyz // side_m @ [1e12, 1e6, 1] if side_m > 20 else np.arange(len(xyz)), return_inverse=True
     )

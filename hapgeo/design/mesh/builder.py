@@ -51,7 +51,7 @@ def build_mesh(
         need[backbone.edges] = np.maximum(need[backbone.edges], 1)
         if np.any(need + (need > 0) * (scenario.survive != "none") > ports):
             break
-        draft = Draft(backbone, ports, lightpaths, scenario, seed)
+        draft = Draft(backbone, ports, lightpaths, scenario, seed, 6.0 if attempt else 2.5)
         if _grown(draft, backbone, frugal=attempt > 0):
             relays = np.arange(len(layout.stations), len(ports))
             backups = _refined(draft, relays, work)
@@ -70,8 +70,8 @@ def _grown(draft: Draft, backbone: Backbone, *, frugal: bool) -> bool:
         return all(draft.join(a, b) for a, b in backbone.edges)
 
     if frugal:
-        return joined() and draft.grow(2 * STRETCH, patience=2000)
-    return draft.grow(STRETCH, _DETOUR, patience=200) and joined()
+        return joined() and draft.grow(2 * STRETCH, patience=500)
+    return draft.grow(1, _DETOUR, patience=200) and joined()
 
 
 def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None:
@@ -94,8 +94,8 @@ def _thin(
     if work == 0:
         return
     stop = draft.work + work
-    shorten(draft)
     prune(draft, relays, work // 2, acceptable)
+    shorten(draft)
     rewire(draft, spare_links, int((stop - draft.work) * 0.9), acceptable)
     prune(draft, relays, max(stop - draft.work, work // 10), acceptable)
 

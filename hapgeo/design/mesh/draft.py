@@ -37,7 +37,7 @@ def _loss_table(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
     return lengths, loss_of(link_ber(lengths, scenario))
 
 
-def _sky(backbone: Backbone, ports: np.ndarray, scenario: Scenario) -> Sky:
+def _sky(backbone: Backbone, ports: np.ndarray, link_hops: float, scenario: Scenario) -> Sky:
     stations = backbone.stations
     pairs, lengths = pairs_within(stations, link_range_m(scenario))
     same_network = np.equal(*backbone.network[pairs.T])
@@ -51,6 +51,7 @@ def _sky(backbone: Backbone, ports: np.ndarray, scenario: Scenario) -> Sky:
         loss=np.tile(loss, 2)[order],
         ports=np.minimum(ports, _MOST_LINKS_PER_HAP).astype(np.int64),
         spare=backbone.spare,
+        link_hops=link_hops,
         came_from=np.zeros(len(stations), np.int64),
     )
 
@@ -58,7 +59,8 @@ def _sky(backbone: Backbone, ports: np.ndarray, scenario: Scenario) -> Sky:
 class Draft:
     """Links and routes between a backbone's stations, each with so many ports for links.
 
-    It starts with no link, and with every lightpath pending.
+    It starts with no link, and with every lightpath pending. Building a link counts as much as
+    ``link_hops`` hops over built ones.
     """
 
     def __init__(
@@ -68,9 +70,10 @@ class Draft:
         lightpaths: Lightpaths,
         scenario: Scenario,
         seed: int,
+        link_hops: float = 2.5,
     ) -> None:
         self.stations, self.scenario = backbone.stations, scenario
-        self.sky = _sky(backbone, ports, scenario)
+        self.sky = _sky(backbone, ports, link_hops, scenario)
         self.range_m = link_range_m(scenario)
         self.random = np.random.default_rng([scenario.seed, seed])
         xyz = self.sky.xyz
@@ -90,7 +93,7 @@ class Draft:
         self._vacant: list[int] = []
         self._exact_loss: dict[tuple[int, int], float] = {}
         self._add_room()
-        self.lift(np.arange(len(paths)))
+        state.lift_all(self.net, self.random.permutation(len(paths)))
 
     def scratch_copy(self) -> "Draft":
         """Return a copy to try other routes on, even while a trial is open. It cannot build."""
@@ -215,11 +218,14 @@ class Draft:
         return self.joined(a, b)
 
     def grow(self, stretch: int, detour: int = UNLIMITED, patience: int = 0) -> bool:
-        """Route all pending lightpaths, building links for those that find no room."""
-        while not self.route(stretch, detour=detour):
+        """Route all pending lightpaths, building links for those that find no room.
+
+        Before each new link, up to ``patience`` lightpaths may be ejected to make room without it.
+        """
+        while not self.route(stretch, patience, detour):
             below_top = int(self.net.tally[PENDING]) - 1
             if not self._make_room(below_top) and not route_pending(
-                self.net, below_top, UNLIMITED, UNLIMITED, patience
+                self.net, below_top, UNLIMITED, UNLIMITED, 10 * patience
             ):
                 return False
         return True
@@ -247,7 +253,9 @@ class Draft:
         net = self.net
         leaving = (net.holder[net.arcs[source, : net.degree[source]]] < 0).sum(axis=0)
         arriving = (net.holder[net.arcs[target, : net.degree[target]] ^ 1] < 0).sum(axis=0)
-        odds = (leaving + 0.1) * (arriving + 0.1) * self.random.random(len(leaving))
+        can_build = 0.1 * (self.sky.ports[[source, target]] > 0)
+        odds = (leaving + can_build[0]) * (arriving + can_build[1])
+        odds *= self.random.random(len(odds))
         return int(np.argmax(odds))
 
     def _extension(

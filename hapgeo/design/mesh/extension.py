@@ -8,10 +8,7 @@ import numpy as np
 from hapgeo.design.compiled import inner, kernel
 from hapgeo.design.mesh.state import VISIT, WORK, Net
 
-NEW_LINK_HOPS = 6.0
-"""How many hops over built links are as bad as building one."""
-
-_WAKING_HOPS = 40.0  # ... and as bad as using a spare relay
+_WAKING_HOPS = 40.0  # hops that are as bad as using a spare relay
 
 
 class Sky(NamedTuple):
@@ -23,6 +20,7 @@ class Sky(NamedTuple):
     loss: np.ndarray
     ports: np.ndarray  # how many more links each HAP can power
     spare: np.ndarray  # relays that cost nothing unless they get a link
+    link_hops: float  # how many hops over built links are as bad as building one
     came_from: np.ndarray  # scratch space
 
 
@@ -53,7 +51,7 @@ def cheapest_extension(
         net.visit[hap], head = queued - 1, head + 1
         if _apart(sky.xyz, source, hap) + _apart(sky.xyz, hap, target) > widest:
             continue
-        may_build = sky.ports[hap] > (net.label[hap] < 0) and net.cost[hap] + NEW_LINK_HOPS < best
+        may_build = sky.ports[hap] > (net.label[hap] < 0) and net.cost[hap] + sky.link_hops < best
         options = net.degree[hap] + (sky.start[hap + 1] - sky.start[hap]) * may_build
         for option in range(options):
             if option < net.degree[hap]:
@@ -64,7 +62,7 @@ def cheapest_extension(
                 index = sky.start[hap] + option - net.degree[hap]
                 label, other, loss = -1 - index, sky.near[index], sky.loss[index]
                 waking = sky.spare[other] and net.degree[other] == 0
-                price, usable = NEW_LINK_HOPS + _WAKING_HOPS * waking, sky.ports[other] > 0
+                price, usable = sky.link_hops + _WAKING_HOPS * waking, sky.ports[other] > 0
             cost = net.cost[hap] + price + loss_hops * loss / net.max_loss
             if usable and cost < best and (net.visit[other] < queued - 1 or cost < net.cost[other]):
                 net.cost[other], net.label[other], sky.came_from[other] = cost, label, hap

@@ -75,17 +75,28 @@ def rewire(draft: Draft, spare_links: int, work: int, acceptable: Acceptable) ->
         [max(on.sum() - len(haps) + 1, 0) for on, haps in zip(inside, parts, strict=True)]
     )
     each = min(work / max(surplus.sum(), 1), work / 20)  # a near tree has little left to gain
+    stop = draft.work + work
     for haps, count in zip(parts, surplus, strict=True):
-        if count > 0:
-            _rewire_region(draft, haps, spare_links, int(each * count), acceptable)
+        links = draft.links[np.isin(draft.ends(draft.links), haps).all(axis=1)]
+        # Work too thin for a few trials is wasted, so a large mesh has some regions done well.
+        least = len(draft.riders(links)) * 30_000 + len(links) ** 2 * 4000
+        share = max(int(each * count), least) if len(parts) > 1 else int(each * count)
+        if count > 0 and (len(parts) == 1 or draft.work + least < stop):
+            _rewire_region(
+                draft, haps, links, spare_links, min(share, stop - draft.work), acceptable
+            )
 
 
 def _rewire_region(
-    draft: Draft, haps: np.ndarray, spare_links: int, work: int, acceptable: Acceptable
+    draft: Draft,
+    haps: np.ndarray,
+    links: np.ndarray,
+    spare_links: int,
+    work: int,
+    acceptable: Acceptable,
 ) -> None:
     """Try ever fewer links. A step that fails is halved, and the last one is annealed on."""
     stop = draft.work + work
-    links = draft.links[np.isin(draft.ends(draft.links), haps).all(axis=1)]
     built = trial = _model(draft, haps, links, spare_links)
     congestion(built)
     step, trial_work = max(len(links) // 16, 1), _trial_work(built)

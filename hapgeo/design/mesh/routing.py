@@ -29,30 +29,32 @@ def hops_between(net: Net, source: int, target: int) -> int:
     Every HAP nearer the target than that is left visited, with its hops to go in ``label``.
     """
     net.tally[VISIT] += 1
-    mark, head, tail = net.tally[VISIT], 0, 1
+    mark, head, tail, hops = net.tally[VISIT], 0, 1, 0
     net.queue[0], net.visit[target], net.label[target] = target, mark, 0
     while head < tail and net.visit[source] != mark:
-        hap = net.queue[head]
-        head += 1
-        for index in range(net.degree[hap]):
-            other = net.head[net.arcs[hap, index]]
-            if net.visit[other] != mark:
-                net.visit[other], net.label[other] = mark, net.label[hap] + 1
-                net.queue[tail] = other
-                tail += 1
-    net.tally[WORK] += 10 * (head + tail) + 30
-    return net.label[source] if net.visit[source] == mark else -1
+        hops += 1
+        for index in range(net.degree[source]):  # looking from this end spares the widest level
+            if net.visit[net.head[net.arcs[source, index]]] == mark:
+                net.visit[source], net.label[source] = mark, hops
+        for _ in range(tail - head if net.visit[source] != mark else 0):
+            hap = net.queue[head]
+            head += 1
+            net.tally[WORK] += 5 * net.degree[hap] + 15
+            for index in range(net.degree[hap]):
+                other = net.head[net.arcs[hap, index]]
+                if net.visit[other] != mark:
+                    net.visit[other], net.label[other], net.queue[tail] = mark, hops, other
+                    tail += 1
+    return hops if net.visit[source] == mark else -1
 
 
 @inner
-def _free_route(
-    net: Net, source: int, target: int, bound: int, max_loss: float
-) -> tuple[int, int, float]:
+def _free_route(net: Net, source: int, target: int, bound: int, max_loss: float) -> tuple[int, int]:
     """Find a route of at most ``bound`` hops with one wavelength free from end to end.
 
     A breadth-first search carries the set of wavelengths still free as a bit mask, and drops steps
     that the labels of ``hops_between`` show to be too far. Returns the hops (0 if there is no
-    route), the lowest wavelength, and the loss; the arcs are in ``route``.
+    route) and the lowest wavelength; the arcs are in ``route``.
     """
     steps, waves, seen, words = net.steps, net.step_waves, net.seen, net.free.shape[1]
     steps[0, _HAP], steps[0, _DEPTH], net.step_loss[0] = source, 0, 0.0
@@ -80,14 +82,15 @@ def _free_route(
                     best, best_wave, bound = tail, wave, depth
                 tail += 1
         head += 1
+        net.tally[WORK] += 7 * net.degree[hap] + 40
     for step in range(tail):
         for word in range(words):
             seen[steps[step, _HAP], word] = 0
-    net.tally[WORK] += 40 * tail + 50
+    net.tally[WORK] += 15 * tail + 150
     step = best
     while step > 0:
         net.route[steps[step, _DEPTH] - 1], step = steps[step, _ARC], steps[step, _PARENT]
-    return np.int64(steps[best, _DEPTH]), best_wave, net.step_loss[best]
+    return np.int64(steps[best, _DEPTH]), best_wave
 
 
 @kernel
@@ -177,8 +180,9 @@ def _route(net: Net, path: int, detour: int, stretch: int, patience: int) -> int
     fewest = hops_between(net, source, target)
     if fewest < 0 or fewest > longest:
         return -1
-    for bound in (fewest, min(fewest + stretch, longest)):
-        hops, wave, _ = _free_route(net, source, target, bound, max_loss)
+    for extra in range(min(stretch, longest - fewest, 3) + 1):
+        bound = fewest + (extra if extra < 3 else min(stretch, longest - fewest))
+        hops, wave = _free_route(net, source, target, bound, max_loss)
         if hops > 0:
             lay(net, path, wave, hops)
             return patience
