@@ -1,6 +1,6 @@
 """``python -m hapgeo`` is the ``hapgeo`` command."""
 
-from hapgeo.cli import main
+from hapgeo.cli import run
 
 if __name__ == "__main__":
-    main(prog_name="hapgeo")
+    run()

@@ -3,6 +3,8 @@
 Commands import the library only once they run, so that ``--help`` answers at once.
 """
 
+import gc
+import os
 from typing import Any
 
 import click
@@ -40,3 +42,15 @@ class _Commands(click.Group):
 @click.version_option(package_name="hapgeo", message="hapgeo %(version)s")
 def main() -> None:
     """Plan the cheapest network of high-altitude platforms (HAPs) that reaches your sites."""
+
+
+def run() -> None:
+    """Be a process's whole life: ``main``, set up for a short run."""
+    # Matrices here are tiny, and idle BLAS threads would spin on the cores that the search needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing makes many objects and no garbage, and scanning them takes a fifth of a quick run.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        main(prog_name="hapgeo")
+    finally:
+        gc.freeze()

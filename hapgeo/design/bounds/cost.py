@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hapgeo.design.bounds.haps import hap_weights, whole
-from hapgeo.design.bounds.links import Gaps, links_for_assumed_traffic
+from hapgeo.design.bounds.links import Gaps, busiest_distances_m, links_for_assumed_traffic
 from hapgeo.design.parts import Sites
 from hapgeo.design.problem import SNAP_M, Problem
 from hapgeo.design.rings import EVERY_SIZE_TO, all_rings
@@ -23,6 +23,7 @@ from hapgeo.physics.ring import Ring, widest_footprint_m, widest_rings
 
 _ROUGH, _FINE = (0.6, 20), (0.3, 110)  # cell size and rounds of the weights' iteration
 _WORK_PER_SITE_ROUND = 2500
+_WORTH_REFINING = 100_000_000  # more than quick effort has, so it keeps the rough weights
 
 
 class Bounds(NamedTuple):
@@ -50,7 +51,8 @@ class _Kind:
 def lower_bounds(problem: Problem, nodes: Sites) -> Bounds:
     """Bound each ring size, and keep tightening whichever is the cheapest while the work lasts."""
     bounder = _Bounder(problem, nodes)
-    work = problem.work(0.8) - bounder.tighten(bounder.kinds[-1])
+    bounder.tighten(bounder.kinds[-1])
+    work = problem.work(1.0) - _WORTH_REFINING
     while (best := min(bounder.kinds, key=lambda k: bounder.of(k).cost)).detail < 1 + (work > 0):
         work -= bounder.tighten(best) * (best.detail > 1)
     return Bounds(min(bounder.of(kind).haps for kind in bounder.kinds), bounder.of(best).cost)
@@ -68,6 +70,8 @@ class _Bounder:
             _Kind(beams, _padded(problem.reach_m(nodes.height_m, ring)), fewest, np.zeros(count))
             for beams, ring in _ring_sizes(problem, solar_kwh)
         ]
+        given = problem.demands or problem.gateways
+        self._centres = [] if given else busiest_distances_m(nodes.points, scenario)
         self._fewest_beams = 0
         if scenario.fleet == "tailored":  # each beam's sites fit in a disk too
             reach_m = widest_footprint_m(scenario) * nodes.height_m / ground_height_m(scenario)
@@ -82,8 +86,8 @@ class _Bounder:
             problem, scenario, far_m = self._problem, self._problem.scenario, kind.reach_m.max()
             relays = self._gaps.fewest_relays(far_m, scenario)
             links = max(kind.serving + relays - self._gaps.most_networks(far_m, scenario), 0)
-            if kind.detail and not (problem.demands or problem.gateways):
-                figures = (self._nodes.points, kind.weight, far_m, self._most_ports)
+            for chord_m in self._centres:
+                figures = (chord_m, kind.weight, far_m, self._most_ports)
                 links = max(links, links_for_assumed_traffic(*figures, scenario))
             haps = max(kind.serving + relays, len(problem.existing))
             beams = max(kind.serving * kind.beams, self._fewest_beams)

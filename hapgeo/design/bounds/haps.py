@@ -25,7 +25,7 @@ def hap_weights(
     """
     xyz, diameter_m = cartesian(points), 2 * reach_m.max() + 3
     by_reach = site_weights(points, reach_m, cell_share, rounds)
-    side_m = diameter_m / (8 if len(xyz) <= 5000 else 3)
+    side_m = diameter_m / (5 if len(xyz) <= 5000 else 3)
     cells, cell = np.unique(
         xyz // side_m @ [1e12, 1e6, 1] if side_m > 20 else np.arange(len(xyz)), return_inverse=True
     )
@@ -41,7 +41,7 @@ def hap_weights(
 
     around = size + np.bincount(close.ravel(), size[close[:, ::-1]].ravel(), len(cells))
     best, cell_weight = by_reach, np.bincount(cell, by_reach)
-    for crowd in (0, 0.5, 0.8, 1.2, 2, 4):
+    for crowd in (c for c in (0, 0.5, 0.8, 1.2, 2, 4) if c * wavelengths <= around.max()):
         town, cleared = _towns(
             around >= crowd * wavelengths, pairs, size / wavelengths, cell_weight
         )

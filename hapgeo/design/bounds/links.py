@@ -47,38 +47,37 @@ class Gaps(NamedTuple):
         return whole(max(islands - self.most_networks(reach_m, scenario), 0) / 4)
 
 
+def busiest_distances_m(points: np.ndarray, scenario: Scenario) -> list[np.ndarray]:
+    """Return the sites' chords to a few centres that have many sites round them."""
+    xyz = cartesian(points)
+    centres = np.vstack([cartesian(middle(points)), xyz[:: len(xyz) // 40 + 1]])
+    around = KDTree(xyz).query_ball_point(centres, scenario.reach_km * 400, return_length=True)
+    return [np.linalg.norm(xyz - centres[row], axis=1) for row in {0, int(np.argmax(around))}]
+
+
 def links_for_assumed_traffic(
-    points: np.ndarray, weight: np.ndarray, reach_m: float, most_ports: int, scenario: Scenario
+    chord_m: np.ndarray, weight: np.ndarray, reach_m: float, most_ports: int, scenario: Scenario
 ) -> int:
-    """Return a floor on the links that the assumed traffic of the busiest area needs.
+    """Return a floor on the links that the assumed traffic round one centre needs.
 
     The HAPs that serve a disk of sites, narrow enough, all exchange lightpaths. ``weight`` is such
     that no HAP serves more than 1 of it.
     """
     radius_m = min(scenario.reach_km, scenario.max_gap_km) * 500 - reach_m - 10
-    if radius_m <= 0 or scenario.node_gbps == 0:
+    core, wavelengths = chord_m < radius_m * (1 - (radius_m / 6e6) ** 2), scenario.wavelengths
+    nodes = int(core.sum())
+    haps = max(whole(weight[core].sum()), whole(nodes / wavelengths))
+    if haps < 2 or scenario.node_gbps == 0:
         return 0
-    tree, wavelengths = KDTree(cartesian(points)), scenario.wavelengths
-    centres = np.vstack([cartesian(middle(points)), tree.data[:: len(points) // 40 + 1]])
-    best = 0
-    for centre in centres:
-        core = tree.query_ball_point(centre, radius_m * (1 - (radius_m / 6e6) ** 2))
-        nodes = len(core)
-        haps = max(whole(weight[core].sum()), whole(nodes / wavelengths))
-        if haps < 2:
-            continue
-        heard_m = radius_m + 2 * reach_m + scenario.reach_km * 1000 + 10
-        heard = int(tree.query_ball_point(centre, heard_m, return_length=True))
-        share = scenario.node_gbps / scenario.wavelength_gbps
-        by_load = share * nodes * max(nodes - wavelengths, 0) / (heard - 1)
-        per_pair = math.ceil(share * wavelengths**2 / (nodes - 1))
-        best = max(
-            best,
-            whole(haps * whole((haps - 1) / wavelengths) / 2),
-            _links_to_carry(haps * (haps - 1), 1, most_ports, wavelengths),
-            _links_to_carry(by_load, per_pair, most_ports, wavelengths),
-        )
-    return best
+    heard = np.sum(chord_m < radius_m + 2 * reach_m + scenario.reach_km * 1000 + 10)
+    share = scenario.node_gbps / scenario.wavelength_gbps
+    by_load = share * nodes * max(nodes - wavelengths, 0) / (heard - 1)
+    per_pair = math.ceil(share * wavelengths**2 / (nodes - 1))
+    return max(
+        whole(haps * whole((haps - 1) / wavelengths) / 2),
+        _links_to_carry(haps * (haps - 1), 1, most_ports, wavelengths),
+        _links_to_carry(by_load, per_pair, most_ports, wavelengths),
+    )
 
 
 def _links_to_carry(lightpaths: float, per_pair: int, most_ports: int, wavelengths: int) -> int:

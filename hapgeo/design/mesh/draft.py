@@ -33,7 +33,7 @@ def loss_of(ber: np.ndarray | float) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _loss_table(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
-    lengths = link_range_m(scenario) * np.sqrt(np.linspace(0, 1, 100))
+    lengths = link_range_m(scenario) * np.linspace(0, 1, 100) ** 0.4
     return lengths, loss_of(link_ber(lengths, scenario))
 
 
@@ -91,7 +91,7 @@ class Draft:
             dice=dice(scenario.seed, seed),
         )
         self._vacant: list[int] = []
-        self._exact_loss: dict[tuple[int, int], float] = {}
+        self._rough: set[int] = set()
         self._add_room()
         state.lift_all(self.net, self.random.permutation(len(paths)))
 
@@ -136,12 +136,10 @@ class Draft:
         """Build a link between two HAPs in range, and return its number."""
         if not self._vacant:
             self._add_room()
-        link, pair = self._vacant.pop(), (min(a, b), max(a, b))
-        if pair not in self._exact_loss:  # whether a lightpath may be split hangs on exact figures
-            length_m = distance_m(self.stations[a], self.stations[b])
-            self._exact_loss[pair] = float(loss_of(link_ber(length_m, self.scenario)))
-            self.net.tally[WORK] += 4 * _CALL_WORK
-        self.net.head[2 * link : 2 * link + 2], self.net.loss[link] = (b, a), self._exact_loss[pair]
+        link, first = self._vacant.pop(), self.sky.start[a]
+        index = first + self.sky.near[first : self.sky.start[a + 1]].searchsorted(b)
+        self.net.head[2 * link : 2 * link + 2], self.net.loss[link] = (b, a), self.sky.loss[index]
+        self._rough.add(link)
         self.switch_on([link])
         return link
 
@@ -150,6 +148,18 @@ class Draft:
         for link in links:
             self.net.head[2 * link : 2 * link + 2] = -1
             self._vacant.append(int(link))
+            self._rough.discard(int(link))
+
+    def sharpen(self) -> None:
+        """Work out exact losses in place of the table's, which err high.
+
+        Only the question whether a lightpath may be split needs them.
+        """
+        links = np.array(sorted(self._rough), np.int64)
+        length_m = distance_m(*self.stations[self.ends(links).T])
+        self.net.loss[links] = loss_of(link_ber(length_m, self.scenario))
+        self.net.tally[WORK] += 2 * _CALL_WORK * len(links)
+        self._rough.clear()
 
     def switch_on(self, links: Iterable[int]) -> None:
         """Let routes use built links."""

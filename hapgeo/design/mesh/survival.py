@@ -16,6 +16,7 @@ def needless_splits(draft: Draft) -> np.ndarray:
     routes = draft.routes(np.flatnonzero(net.paths[:, MAY_SPLIT]))
     if len(routes.lightpath) == 0:
         return routes.lightpath
+    draft.sharpen()
     loss = np.add.reduceat(net.loss[routes.arcs >> 1], routes.starts[:-1])
     split = routes.lightpath[loss > net.max_loss]
     pairs, pair = np.unique(net.paths[split][:, [SOURCE, TARGET]], axis=0, return_inverse=True)
@@ -49,7 +50,9 @@ class Survival:
             links = len(self._draft.links)
             if not (mend_splits(self._draft) and self._survives(self._draft, build=True)):
                 return False
-            if len(self._draft.links) == links or self.holds():
+            if len(self._draft.links) == links or not self._draft.net.paths[:, MAY_SPLIT].any():
+                return True
+            if self.holds():
                 return True
 
     def holds(self) -> bool:
