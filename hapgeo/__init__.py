@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hapgeo.report.page import write_report
     from hapgeo.result import Plan
     from hapgeo.scenario import Scenario
+    from hapgeo.study.beams import beam_configurations, beam_footprint
     from hapgeo.study.compare import Comparison, compare
     from hapgeo.study.sweep import sweep
     from hapgeo.verify import Violation, check
@@ -31,6 +32,8 @@ _HOMES = {
     "Plan": "result",
     "Scenario": "scenario",
     "Violation": "verify",
+    "beam_configurations": "study.beams",
+    "beam_footprint": "study.beams",
     "check": "verify",
     "compare": "study.compare",
     "plan": "api",
@@ -51,6 +54,8 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "Violation",
+    "beam_configurations",
+    "beam_footprint",
     "check",
     "compare",
     "plan",

@@ -65,13 +65,15 @@ def command(
     scenario = settings.scenario()
     if out:
         check_target(out, overwrite=overwrite, inputs=settings.files)
-    table = beams.configurations(scenario, links=links, whole_degrees=whole_degrees, latitude=lat)
+    table = beams.beam_configurations(
+        scenario, links=links, whole_degrees=whole_degrees, latitude=lat
+    )
     if m is not None:
         table = beams.with_ring_size(table, m)
     elif table["m"].max() == beams.LARGEST_RING:
         terminal.remark(f"Note: The list stops at m = {beams.LARGEST_RING}; more add little reach.")
     if out and m is not None and lon is not None and lat is not None:
-        shapes = beams.footprint(m, lon, lat, scenario, whole_degrees=whole_degrees)
+        shapes = beams.beam_footprint(m, lon, lat, scenario, whole_degrees=whole_degrees)
         written = beams.write_footprint(shapes, out, overwrite=overwrite)
 
     rows = terminal.records(table)

@@ -80,5 +80,7 @@ def _check_targets(out: Path, report: Path | None, overwrite: bool, sources: lis
         raise OutputError(
             f"The plan and its report would both be {out}. End --out in .gpkg, and --map in .html."
         )
+    if out.suffix.lower() != ".gpkg":
+        raise OutputError(f"A plan is a GeoPackage, which {out} would not say: end --out in .gpkg.")
     for target in filter(None, (out, report)):
         check_target(target, overwrite=overwrite, inputs=sources)

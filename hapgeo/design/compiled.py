@@ -19,20 +19,21 @@ from numba.core import event
 from hapgeo.progress import COMPILING, Progress
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_njit: Callable[..., Any] = numba.njit  # its stubs know only some of the options
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""A cast for kernels. Without it numba compiles a callee again for each literal or narrow type."""
 
 
 def kernel(function: _Function) -> _Function:
     """Compile, and cache on disk, a function that Python calls."""
-    return numba.njit(cache=True, **_OPTIONS)(function)
+    return _njit(cache=True, **_OPTIONS)(function)
 
 
 def inner(function: _Function) -> _Function:
-    """Compile a function that only kernels call. It gets no entry point for Python.
-
-    Numba compiles it afresh for each literal argument, so callers write ``np.int64(0)`` for 0.
-    """
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """Compile a function that only kernels call. It gets no entry point for Python."""
+    return _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):
@@ -89,11 +90,12 @@ def sort_pairs(keys: np.ndarray, items: np.ndarray, count: int) -> None:
         gap //= 3
 
 
-@numba.extending.intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
-    """Return the index of the lowest set bit of a 64-bit integer."""
-
+def _count_trailing_zeros(_: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
 
     return numba.int64(word), generate
+
+
+lowest_bit: Callable[[int], int] = numba.extending.intrinsic(_count_trailing_zeros)  # type: ignore[assignment]
+"""Return the index of the lowest set bit of a 64-bit integer, in one instruction."""

@@ -33,8 +33,8 @@ def require_capacity(problem: Problem, nodes: Sites) -> None:
     if problem.gateways and (missing := shortfall_gbps(problem.gateways, nodes).sum()):
         load = problem.gateways.node_gbps[nodes.node].sum()
         raise InfeasibleError(
-            f"The gateways lack {missing:.6g} Gbps of capacity: the sites send {load:.6g} Gbps, and "
-            f"the gateways within their reach take {load - missing:.6g}. Add that capacity, or "
+            f"The gateways lack {missing:.6g} Gbps of capacity: the sites send {load:.6g} Gbps, "
+            f"and the gateways in their reach take {load - missing:.6g}. Add that capacity, or "
             "lower node_gbps or coverage."
         )
 

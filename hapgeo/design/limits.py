@@ -48,7 +48,7 @@ def require_daylight(latitudes: np.ndarray, scenario: Scenario) -> None:
         raise InfeasibleError(
             f"Polar night: at {abs(worst):.1f}° {'north' if worst > 0 else 'south'} the sun does "
             "not rise on some days, so no panel can keep a HAP flying. Leave out the sites beyond "
-            f"{_POLAR_CIRCLE_DEG}°, or give solar_kwh in place of panel_area_m2 and panel_efficiency."
+            f"{_POLAR_CIRCLE_DEG}°, or give solar_kwh in place of the panels."
         )
 
 
@@ -60,7 +60,7 @@ def explain(
 
     def works(**changes: object) -> bool:
         try:
-            solve(problem.with_settings(**changes))
+            solve(problem.with_settings(effort="quick", **changes).silenced())
         except Blocked:
             return False
         return True

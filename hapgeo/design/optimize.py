@@ -14,10 +14,11 @@ from hapgeo.design.placement.regional import shrink, with_ring
 from hapgeo.design.placement.slack import save_relays
 from hapgeo.design.placement.tailoring import tailor
 from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
-from hapgeo.design.race import Entry, deepen, race, ranked, settled
+from hapgeo.design.race import MANY_HAPS, Entry, deepen, race, ranked, settled
 from hapgeo.design.rings import all_rings
+from hapgeo.errors import InfeasibleError
 
-_SMALL_HAPS = 150  # up to here a second mesh, from another seed, is worth the second core
+_MOST_HEATS = 3
 _WIDE_RING = 20
 
 
@@ -60,19 +61,33 @@ def _layouts(problem: Problem, sites: Sites) -> list[Entry]:
 
 
 def _best_design(problem: Problem, entries: list[Entry]) -> Design:
-    """Link up the most promising layouts. A tailored fleet starts from the best uniform one."""
-    designs, prepare = [], partial(_ready, problem)
-    with contextlib.suppress(*([Blocked] if problem.scenario.fleet == "tailored" else [])):
-        designs.append(_linked_up(problem, entries, prepare))
-    if problem.scenario.fleet == "tailored":
-        problem.progress("Tailoring each HAP's beams", 0, 0)
-        designs = [trimmed(problem, design) for design in designs]
-        try:
-            designs.append(_linked_up(problem, _tailored(problem, entries), lambda layout: layout))
-        except Blocked:
-            if not designs:
-                raise
-    return min(designs, key=lambda design: design.cost)
+    """Link up the most promising layouts."""
+
+    def uniform() -> Design:
+        return _linked_up(problem, entries, partial(_ready, problem))
+
+    def tailored() -> Design:
+        return _linked_up(problem, _tailored(problem, entries), lambda layout: layout)
+
+    return min(_for_fleet(problem, uniform, tailored), key=lambda design: design.cost)
+
+
+def _for_fleet(
+    problem: Problem, uniform: Callable[[], Design], tailored: Callable[[], Design]
+) -> list[Design]:
+    """Return the designs to choose from. A tailored fleet gets the uniform one too, trimmed."""
+    if problem.scenario.fleet == "uniform":
+        return [uniform()]
+    designs = []
+    with contextlib.suppress(Blocked, InfeasibleError):
+        designs.append(trimmed(problem, uniform()))
+    problem.progress("Tailoring each HAP's beams", 0, 0)
+    try:
+        return [*designs, tailored()]
+    except (Blocked, InfeasibleError):
+        if not designs:
+            raise
+        return designs
 
 
 def _ready(problem: Problem, layout: Layout) -> Layout:
@@ -87,24 +102,24 @@ def _linked_up(
     def built(job: tuple[int, Entry]) -> Design | None:
         seed, entry = job
         try:
-            work = problem.work(2.2, most=0.06 * entry.haps)
+            work = problem.work(1.2 if entry.layout.payloads else 2.0, most=0.06 * entry.haps)
             return link_up(problem, prepare(entry.layout), work=work, seed=seed)
         except ShortOfEnergy:
             return None
 
     designs: list[Design] = []
     waiting = [entry for entry in entries if entry.cost < float("inf")]
-    while waiting and not (designs and min(d.cost for d in designs) * 0.95 < waiting[0].cost):
+    for _ in range(_MOST_HEATS):
+        if not waiting or any(design.cost * 0.95 < waiting[0].cost for design in designs):
+            break
         problem.progress("Linking HAPs and routing lightpaths", 0, 0)
-        first, small = waiting[0], waiting[0].haps <= _SMALL_HAPS
+        first, small = waiting[0], waiting[0].haps <= MANY_HAPS
         heat = [
             entry for entry in waiting[:2] if entry.cost <= first.cost * (1.04 if small else 1.01)
         ]
         waiting = waiting[len(heat) :]
         jobs = list(enumerate((heat * 2)[:2] if small else heat))
         designs += filter(None, problem.map(built, jobs))
-        if len(designs) >= 4:
-            break
     if not designs:
         raise ShortOfEnergy
     return min(designs, key=lambda design: design.cost)
@@ -142,8 +157,8 @@ def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:
             layout = tailor(problem, layout, problem.work(0.5, most=0.015 * haps))
         return link_up(problem, layout, work=problem.work(1.0, most=0.04 * haps))
 
-    design = for_budget(problem, starting_points(entries), partial(built, False))
-    if problem.scenario.fleet == "uniform":
-        return design
-    rival = for_budget(problem, starting_points(entries), partial(built, True))
-    return max(trimmed(problem, design), rival, key=lambda d: merit(d, problem.scenario.budget))
+    search = partial(for_budget, problem, starting_points(entries))
+    designs = _for_fleet(
+        problem, lambda: search(partial(built, False)), lambda: search(partial(built, True))
+    )
+    return max(designs, key=merit)

@@ -28,7 +28,8 @@ def value_needed(problem: Problem) -> float:
         reason = next(reason for reason in problem.reasons if reason)
         share = math.floor(possible / problem.total_value * 1e4) / 1e4
         raise InfeasibleError(
-            f"Coverage binds: some sites cannot be served ({reason}). coverage = {share:g} would do."
+            f"Coverage binds: some sites cannot be served ({reason}). "
+            f"coverage = {share:g} would do."
         )
     return needed * (1 - 1e-12)
 
@@ -90,12 +91,12 @@ def for_budget(problem: Problem, starts: list[Layout], build: Callable[[Layout],
             f"The budget binds: {budget:g} a day buys no working network. "
             f"budget = {math.ceil(least)} would do."
         )
-    return max((d for d in designs if d.cost <= budget), key=lambda d: merit(d, budget))
+    return max((d for d in designs if d.cost <= budget), key=merit)
 
 
-def merit(design: Design, budget: float | None) -> tuple[float, float]:
-    """Return a key that is higher for the better design: more value for a budget, then cheaper."""
-    return (0.0 if budget is None else served_value(design.layout)), -design.cost
+def merit(design: Design) -> tuple[float, float]:
+    """Return a key that is higher for the better design: more value, then less cost."""
+    return served_value(design.layout), -design.cost
 
 
 def _entry(problem: Problem, layout: Layout) -> Entry:

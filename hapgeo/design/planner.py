@@ -34,7 +34,7 @@ def design(
         try:
             result, extras = solve(problem)
         except Blocked as blocked:
-            raise explain(blocked, problem.silenced(), solve) from None
+            raise explain(blocked, problem, solve) from None
         progress("Working out lower bounds", 0, 0)
         bounds = early() if early else lower_bounds(problem, result.layout.served_nodes)
     progress("Drawing the layers", 0, 0)

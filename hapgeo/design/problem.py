@@ -16,7 +16,8 @@ from hapgeo.physics.ring import Ring
 from hapgeo.progress import Progress, silent
 from hapgeo.scenario import Scenario
 
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 SNAP_M = 1.0
 """The most that a position moves when it is snapped to the solver's grid."""
@@ -97,7 +98,7 @@ class Problem:
         return reach_m(height_m, ring, self.scenario)
 
     def ports(self, beams: np.ndarray | int, points: np.ndarray) -> np.ndarray:
-        """Return how many links fit beside so many beams, in a plan that flies over these points."""
+        """Return how many links fit beside so many beams, in a plan over these points."""
         return max_links(beams, solar_budget_kwh(points[:, 1], self.scenario), self.scenario)
 
     def work(self, seconds: float, most: float = np.inf) -> int:
@@ -121,7 +122,7 @@ class Problem:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def start(self, task: Callable[[], _Result]) -> Callable[[], _Result]:
-        """Start a task on the side, if there is a second core. Call what comes back for its result."""
+        """Start a task on the side, given a second core. Call what comes back for its result."""
         if (self.threads or _cores()) == 1:
             return task
         pool = ThreadPoolExecutor(1)

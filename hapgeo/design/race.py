@@ -1,6 +1,7 @@
 """The choice of ring by real cost: a quick placement for every size that could still win."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from hapgeo.design.rings import all_rings, farthest_ring, largest_size
 from hapgeo.geo.geodesy import distance_m
 from hapgeo.physics.cost import hap_cost_day
 from hapgeo.physics.ring import Ring
+
+MANY_HAPS = 150
+"""From here on one layout keeps the cores busy, so no second seed is tried beside it."""
 
 _HEAT = 2  # rings tried at once: fixed, so that the result is the same on any number of cores
 _MOST_HEATS = 7
@@ -61,9 +65,9 @@ def race(problem: Problem, sites: Sites) -> list[Entry]:
     farthest = farthest_ring(problem.scenario, sites.points)
     likely = min(rings, key=lambda ring: abs(ring.m - min(9, farthest.m)))
     heat = list(dict.fromkeys([rings[0], likely]))
-    for _ in range(_MOST_HEATS):
+    for number in range(_MOST_HEATS):
         problem.progress("Comparing beam configurations", len(tried), 0)
-        results = problem.map(lambda ring: _quick_entry(problem, sites, ring, entries), heat)
+        results = problem.map(partial(_quick_entry, problem, sites, entries), heat)
         tried.update(heat)
         entries += [entry for entry in results if entry]
         if crowded := [ring.m for ring, entry in zip(heat, results, strict=True) if not entry]:
@@ -73,14 +77,15 @@ def race(problem: Problem, sites: Sites) -> list[Entry]:
             heat = list(dict.fromkeys(untried[len(untried) // 4 :][:1] + untried[-1:]))
         else:
             heat = _most_hopeful(problem, untried, entries)
-        if not heat:
+        hurried = problem.scenario.effort == "quick" and number > 0 and entries
+        if not heat or (hurried and ranked(entries)[0].haps > MANY_HAPS):
             break
     if not entries:
         raise ShortOfAirspace
     return ranked(entries)
 
 
-def _quick_entry(problem: Problem, sites: Sites, ring: Ring, known: list[Entry]) -> Entry | None:
+def _quick_entry(problem: Problem, sites: Sites, known: list[Entry], ring: Ring) -> Entry | None:
     try:
         starts = [cover(problem, sites, ring)]
     except ShortOfAirspace:
@@ -113,7 +118,7 @@ def _most_hopeful(problem: Problem, untried: list[Ring], entries: list[Entry]) -
 
 
 def _hoped_haps(ring: Ring, known: list[Entry]) -> float:
-    """Extend the known HAP counts from both sides; against the radius they fall ever more slowly."""
+    """Extend the known HAP counts from both sides: with the radius they fall ever more slowly."""
     hopes = [1.0]
     below = [e for e in known if e.layout.ring.m < ring.m][::-1]
     above = [e for e in known if e.layout.ring.m > ring.m]
@@ -128,7 +133,7 @@ def _hoped_haps(ring: Ring, known: list[Entry]) -> float:
 
 
 def deepen(problem: Problem, entries: list[Entry], share: float = 1.0) -> list[Entry]:
-    """Search on for the layouts that a HAP or two less would make the cheapest; then settle them."""
+    """Search on for the layouts that a HAP or two less would make the cheapest."""
     fewest = math.ceil(len(entries[0].layout.owner) / problem.scenario.wavelengths)
 
     def hope(entry: Entry) -> float:
@@ -142,7 +147,7 @@ def deepen(problem: Problem, entries: list[Entry], share: float = 1.0) -> list[E
     for turn in range(2):
         problem.progress("Placing HAPs", turn, 2)
         hopeful = sorted((e for e in entries if hope(e) < entries[0].cost), key=hope)
-        alone = entries[0].haps > 150  # then its regions fill the cores
+        alone = entries[0].haps > MANY_HAPS  # then its regions fill the cores
         chosen = hopeful[: 1 if alone and turn else _HEAT] if alone else (hopeful * _HEAT)[:_HEAT]
         jobs = list(enumerate(chosen, 1 + turn * _HEAT))
         entries = _best_of_each_ring(problem.map(searched, jobs) + entries)

@@ -48,7 +48,7 @@ def _assumed(layout: Layout, network: np.ndarray, scenario: Scenario) -> _Flows:
         tree = KDTree(cartesian(layout.stations[serving]))
         if (count := tree.count_neighbors(tree, reach_m)) > _MOST_PAIRS:
             raise InfeasibleError(
-                f"The assumed traffic needs {count:,} lightpaths, and the limit is {_MOST_PAIRS:,}. "
+                f"The assumed traffic needs {count:,} lightpaths; the limit is {_MOST_PAIRS:,}. "
                 f"Lower reach_km to about {scenario.reach_km * _MOST_PAIRS / count:.0f}, or give "
                 "demands or gateways."
             )

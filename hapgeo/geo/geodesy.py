@@ -34,7 +34,8 @@ def travel(start: Values, bearing_deg: Values, length_m: Values) -> np.ndarray:
     """Return where a geodesic ends."""
     start = np.asarray(start)
     columns = np.broadcast_arrays(start[..., 0], start[..., 1], bearing_deg, length_m)
-    longitude, latitude, _ = _WGS84.fwd(*(column.astype(float).ravel() for column in columns))
+    east, north, bearing, length = (column.astype(float).ravel() for column in columns)
+    longitude, latitude, _ = _WGS84.fwd(east, north, bearing, length)
     return np.stack([longitude, latitude], axis=-1).reshape(*columns[0].shape, 2)
 
 

@@ -39,7 +39,7 @@ class LocalPlane:
 
     def unproject(self, xy: np.ndarray) -> np.ndarray:
         """Return (longitude, latitude) rows for (x, y) rows."""
-        return np.column_stack(self._projection(*xy.T, inverse=True))
+        return np.column_stack(self._projection(xy[:, 0], xy[:, 1], inverse=True))
 
 
 def storage_crs(points: np.ndarray) -> CRS:

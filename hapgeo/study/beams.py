@@ -33,7 +33,7 @@ _FORMATS = {
 }
 
 
-def configurations(
+def beam_configurations(
     scenario: Scenario | None = None,
     *,
     links: int = 0,
@@ -78,7 +78,7 @@ def configurations(
     )
 
 
-def footprint(
+def beam_footprint(
     m: int,
     longitude: float,
     latitude: float,
@@ -86,7 +86,7 @@ def footprint(
     *,
     whole_degrees: bool = False,
 ) -> gpd.GeoDataFrame:
-    """Return the polygons, in EPSG:4326, of one of the ``configurations`` at a position.
+    """Return the polygons, in EPSG:4326, of one of the ``beam_configurations`` at a position.
 
     The first row is the ``coverage``, where a site can really be served. Each beam follows.
     """
@@ -99,7 +99,7 @@ def footprint(
     scenario = scenario or Scenario()
     if not -180 <= longitude <= 180:
         raise InputError(f"A longitude lies from -180 to 180, not at {longitude:g}.")
-    table = configurations(scenario, whole_degrees=whole_degrees, latitude=latitude)
+    table = beam_configurations(scenario, whole_degrees=whole_degrees, latitude=latitude)
     ring = with_ring_size(table, m).iloc[0]
     width = np.array([ring["alpha_deg"], *[ring["beta_deg"]] * m])
     tilt = np.array([0.0, *[ring["tilt_deg"]] * m])
@@ -120,7 +120,7 @@ def footprint(
 
 
 def with_ring_size(table: pd.DataFrame, m: int) -> pd.DataFrame:
-    """Return the one row of ``configurations`` with this m, or say which there are."""
+    """Return the one row of ``beam_configurations`` with this m, or say which there are."""
     if m not in (sizes := table["m"].tolist()):
         rings = f", or {sizes[1]} to {sizes[-1]}" if len(sizes) > 1 else ""
         raise InfeasibleError(

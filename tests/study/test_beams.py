@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 import shapely
 
-from hapgeo import Scenario, physics
+from hapgeo import Scenario, beam_configurations, beam_footprint, physics
 from hapgeo.geo.geodesy import travel
-from hapgeo.study.beams import configurations, footprint
 
 
 def test_the_list_ends_where_the_energy_does():
-    table = configurations(Scenario(solar_kwh=50), links=10)
+    table = beam_configurations(Scenario(solar_kwh=50), links=10)
     assert table["m"].max() == 16
     assert (table["energy_kwh_day"] <= 50).all()
     beams = table["m"].to_numpy() + 1
@@ -17,14 +16,14 @@ def test_the_list_ends_where_the_energy_does():
 
 
 def test_continuous_widths_reach_further_than_whole_degrees():
-    free, whole = (configurations(whole_degrees=w).set_index("m") for w in (False, True))
+    free, whole = (beam_configurations(whole_degrees=w).set_index("m") for w in (False, True))
     assert (whole["beta_deg"][13], int(whole["radius_m"][13])) == (28, 18_417)
     assert (free["radius_m"][whole.index] > whole["radius_m"]).all()
 
 
 def test_panels_power_more_beams_nearer_the_equator():
     scenario = Scenario(panel_area_m2=150, panel_efficiency=0.2)
-    york, enugu = (configurations(scenario, latitude=at)["m"].max() for at in (54, 6))
+    york, enugu = (beam_configurations(scenario, latitude=at)["m"].max() for at in (54, 6))
     assert 0 < york < enugu
 
 
@@ -32,7 +31,7 @@ def test_panels_power_more_beams_nearer_the_equator():
 @pytest.mark.parametrize("m", [0, 13])
 def test_a_footprint_covers_its_radius_and_no_more(place, m):
     radius_m = physics.widest_ring(m, Scenario()).radius_m
-    coverage = footprint(m, *place).geometry[0]
+    coverage = beam_footprint(m, *place).geometry[0]
     inside, outside = (travel(place, np.arange(360), radius_m * by) for by in (0.99, 1.01))
     assert shapely.contains_xy(coverage, *inside.T).all()
     assert not shapely.contains_xy(coverage, *outside.T).any()

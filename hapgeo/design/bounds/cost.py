@@ -95,7 +95,7 @@ class _Bounder:
         return kind.bounds
 
     def tighten(self, kind: _Kind) -> int:
-        """Raise a kind's floor on serving HAPs, and so that of every shorter reach; return the work."""
+        """Raise a kind's floor on serving HAPs, and that of every shorter reach. Returns work."""
         cell_share, rounds = (_ROUGH, _FINE)[kind.detail]
         points, wavelengths = self._nodes.points, self._problem.scenario.wavelengths
         weight, serving = hap_weights(points, kind.reach_m, wavelengths, cell_share, rounds)

@@ -16,7 +16,7 @@ _MOST_TREE_POINTS = 8000
 
 
 class Gaps(NamedTuple):
-    """The steps of a shortest tree through the sites; each true step is within ``error_m`` of it."""
+    """The steps of a shortest tree through the sites, each right to within ``error_m``."""
 
     length_m: np.ndarray
     error_m: float

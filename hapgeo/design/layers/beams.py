@@ -15,8 +15,8 @@ from hapgeo.schema import HAP_COLOURS
 
 def beam_table(layout: Layout) -> pd.DataFrame:
     """Return a row for each serving transceiver, in order of HAP."""
-    rows = []
-    for hap in np.flatnonzero(layout.load):
+    rows: list[tuple[object, ...]] = []
+    for hap in np.flatnonzero(layout.load).tolist():
         ring, turn_deg, places = layout.payload(hap)
         for place in places:
             if place < 0:

@@ -46,9 +46,9 @@ def _segments(
     """Cut routes wherever they would pass the BER limit. Also returns each segment's route."""
     loss, limit = loss_of(link_ber)[routes.arcs >> 1], loss_of(max_ber)
     cuts = []
-    for route in np.flatnonzero(np.add.reduceat(loss, routes.starts[:-1]) > limit):
+    for noisy in np.flatnonzero(np.add.reduceat(loss, routes.starts[:-1]) > limit):
         total = 0.0
-        for at in range(routes.starts[route], routes.starts[route + 1]):
+        for at in range(routes.starts[noisy], routes.starts[noisy + 1]):
             total += loss[at]
             if total > limit:
                 cuts.append(at)

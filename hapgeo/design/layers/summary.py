@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 
 from hapgeo.design.bounds.cost import Bounds
+from hapgeo.design.parts import Design
 from hapgeo.inputs import Inputs
 from hapgeo.physics.energy import solar_budget_kwh
-from hapgeo.design.parts import Design
 from hapgeo.scenario import Scenario
 from hapgeo.schema import CARRIED, FORMAT_VERSION, SERVED
+
+_FLAT_RADIUS_M = 50_000
 
 
 def summary_of(
@@ -90,6 +92,11 @@ def _warnings(layers: dict[str, pd.DataFrame]) -> list[str]:
         found.append(f"{_some(count, 'demand')} cannot be carried; the demands layer says why.")
     if count := ((haps["beams"] == 0) & (haps["links"] == 0)).sum():
         found.append(f"The plan has no use for {_some(count, 'existing HAP')}, kept and paid for.")
+    if (radius_m := haps["radius_m"].max()) > _FLAT_RADIUS_M:
+        found.append(
+            f"Beams reach {radius_m / 1000:.0f} km, where the model's flat ground misplaces their "
+            "footprints by half a kilometre or more."
+        )
     return found
 
 

@@ -115,7 +115,9 @@ def _haps(design: Design, nodes: np.ndarray, cut: Cut, scenario: Scenario) -> pd
     np.maximum.at(
         height_m, layout.owner[layout.owner >= 0], layout.sites.height_m[layout.owner >= 0]
     )
-    rings = pd.DataFrame([vars(layout.payload(hap).ring) for hap in serving], index=serving)
+    rings = pd.DataFrame(
+        [vars(layout.payload(hap).ring) for hap in serving.tolist()], index=serving
+    )
     rings["radius_m"] *= height_m[serving] / (scenario.altitude_m - scenario.ground_elevation_m)
     columns = {
         "hap_id": np.arange(count) + 1,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.compiled import below, inner, kernel, uniform
+from hapgeo.design.compiled import below, inner, int64, kernel, uniform
 
 FLOW_UNIT = 1024
 """The flow of one lightpath."""
@@ -71,7 +71,7 @@ def new_wiring(
 
 
 @inner
-def _relax(near: np.ndarray, far: np.ndarray) -> int:
+def _relax(near: np.ndarray, far: np.ndarray) -> np.int32:
     """Shorten both HAPs' hop counts through their link; nonzero if any changed."""
     changed = np.int32(0)
     for to in range(len(near)):
@@ -82,7 +82,7 @@ def _relax(near: np.ndarray, far: np.ndarray) -> int:
 
 
 @inner
-def _count_hops(wiring: Wiring) -> int:
+def _count_hops(wiring: Wiring) -> np.int32:
     """Fill ``hops`` and ``ways``; return the longest route that has demand, or _FAR."""
     hops, ways, ends = wiring.hops, wiring.ways, wiring.ends
     for hap in range(len(hops)):
@@ -90,12 +90,12 @@ def _count_hops(wiring: Wiring) -> int:
             hops[hap, to], ways[hap, to] = _FAR, 0
             wiring.flow[hap, to] = wiring.demand[hap, to]
         hops[hap, hap] = 0
-    changed, backwards = 1, False
+    changed, backwards = True, False
     while changed:
-        changed, backwards = 0, not backwards
+        changed, backwards = False, not backwards
         for step in range(len(ends)):
             link = len(ends) - 1 - step if backwards else step
-            changed |= _relax(hops[ends[link, 0]], hops[ends[link, 1]])
+            changed |= _relax(hops[ends[link, 0]], hops[ends[link, 1]]) != 0
     for link in range(len(ends)):
         hops_a, hops_b = hops[ends[link, 0]], hops[ends[link, 1]]
         ways_a, ways_b = ways[ends[link, 0]], ways[ends[link, 1]]
@@ -140,7 +140,11 @@ def congestion(wiring: Wiring) -> float:
 
 @inner
 def _pass_on(
-    hops: np.ndarray, next_hops: np.ndarray, share: np.ndarray, next_flow: np.ndarray, level: int
+    hops: np.ndarray,
+    next_hops: np.ndarray,
+    share: np.ndarray,
+    next_flow: np.ndarray,
+    level: np.int32,
 ) -> None:
     for to in range(len(hops)):
         next_flow[to] += share[to] * ((hops[to] == level) & (next_hops[to] < level))
@@ -171,8 +175,8 @@ def anneal(wiring: Wiring, trials: int, heat: float) -> float:
                 wiring.best_ends[link, 0], wiring.best_ends[link, 1] = ends[link, 0], ends[link, 1]
         if done == trials:
             break
-        link, side = below(dice, len(ends)), below(dice, np.int64(2))
-        other, other_side = below(dice, len(ends)), below(dice, np.int64(2))
+        link, side = below(dice, len(ends)), below(dice, int64(2))
+        other, other_side = below(dice, len(ends)), below(dice, int64(2))
         kind = uniform(dice)
         trading, old = kind < _TRADING, ends[link, side]
         # Drawing a link's end favours busy HAPs, which lets hubs form.

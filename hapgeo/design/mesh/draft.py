@@ -11,9 +11,9 @@ import numpy as np
 from hapgeo.design.compiled import dice
 from hapgeo.design.mesh import state
 from hapgeo.design.mesh.extension import Sky, cheapest_extension
-from hapgeo.design.mesh.tree import link_range_m
 from hapgeo.design.mesh.routing import hops_between, route_pending
 from hapgeo.design.mesh.state import JOURNAL, MAY_SPLIT, PENDING, SOURCE, TARGET, WORK
+from hapgeo.design.mesh.tree import link_range_m
 from hapgeo.design.parts import Backbone, Lightpaths, Routes
 from hapgeo.geo.geodesy import cartesian, distance_m, pairs_within
 from hapgeo.physics.link import link_ber

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.compiled import inner, kernel
+from hapgeo.design.compiled import inner, int64, kernel
 from hapgeo.design.mesh.state import VISIT, WORK, Net
 
 _WAKING_HOPS = 40.0  # hops that are as bad as using a spare relay
@@ -47,7 +47,7 @@ def cheapest_extension(
     head, tail, best = 0, 1, math.inf
     widest = _apart(sky.xyz, source, target) + leeway_m
     while head < tail:
-        hap = np.int64(net.queue[head % size])
+        hap = int64(net.queue[head % size])
         net.visit[hap], head = queued - 1, head + 1
         if _apart(sky.xyz, source, hap) + _apart(sky.xyz, hap, target) > widest:
             continue
@@ -55,7 +55,7 @@ def cheapest_extension(
         options = net.degree[hap] + (sky.start[hap + 1] - sky.start[hap]) * may_build
         for option in range(options):
             if option < net.degree[hap]:
-                label = np.int64(net.arcs[hap, option])
+                label = int64(net.arcs[hap, option])
                 other, loss, price = net.head[label], net.loss[label >> 1], 1.0
                 usable = wave < 0 or net.holder[label, wave] < 0
             else:

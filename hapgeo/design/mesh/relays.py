@@ -104,7 +104,7 @@ def _way_round(
 def _with_junctions(
     problem: Problem, backbone: Backbone, gaps: list[tuple[int, int]]
 ) -> tuple[Backbone, list[tuple[int, int]]]:
-    """Replace two gaps that share an island of HAPs by a three-way junction, where it is cheaper."""
+    """Replace two gaps that share an island of HAPs by a three-way junction, if that is cheaper."""
     stations, scenario = backbone.stations, problem.scenario
     range_m, island = link_range_m(scenario), components(len(stations), backbone.edges)
     members = {
@@ -135,7 +135,8 @@ def _with_junctions(
             junction = len(backbone.stations)
             backbone = _with_stations(backbone, spots[[spot]], like=gaps[one][0])
             legs += [
-                (junction, members[l][row[spot]]) for l, (_, row) in zip(labels, found, strict=True)
+                (junction, members[label][row[spot]])
+                for label, (_, row) in zip(labels, found, strict=True)
             ]
             replaced |= {one, other}
     return backbone, [gap for index, gap in enumerate(gaps) if index not in replaced] + legs
@@ -170,7 +171,7 @@ def _closest(stations: np.ndarray, some: np.ndarray, others: np.ndarray) -> tupl
 
 
 def with_spares(problem: Problem, backbone: Backbone, beside: np.ndarray) -> Backbone:
-    """Offer a spare relay beside each of some HAPs, in range of as many of its neighbours as can be."""
+    """Offer a spare relay beside each of some HAPs, in range of most of its neighbours."""
     range_m = link_range_m(problem.scenario)
     for hap in beside:
         radius_m = 8 * problem.scenario.min_separation_m + 100

@@ -11,12 +11,12 @@ from hapgeo.design.mesh.state import HOPS, IDEAL_HOPS, WORK, trace
 from hapgeo.design.partition import split_evenly
 from hapgeo.geo.geodesy import components
 
-STRETCH = 2
+STRETCH = 3
 """How many hops a route may exceed the shortest by. Longer ones waste more than they gain."""
 
 _REGION_HAPS = 128
 _ROUNDS = 8  # a region's work is spent in about so many anneals
-_HEAT = 0.02
+_HEATS = (0.02, 0.05, 0.12)  # which suits depends on the traffic, so each anneal draws one
 
 Acceptable = Callable[[], bool]
 """A further test of a mesh whose lightpaths are all routed."""
@@ -66,7 +66,7 @@ def _reroutes(draft: Draft, links: np.ndarray, patience: float, acceptable: Acce
 
 
 def rewire(draft: Draft, spare_links: int, work: int, acceptable: Acceptable) -> None:
-    """Anneal the links of one region after another. Each HAP keeps ``spare_links`` over its need."""
+    """Anneal the links of one region after another. HAPs keep ``spare_links`` over their need."""
     linked = np.flatnonzero(draft.net.degree)
     parts = [linked[p] for p in split_evenly(draft.sky.xyz[linked], _REGION_HAPS, draft.random)]
     ends = draft.ends(draft.links)
@@ -107,7 +107,7 @@ def _rewire_region(
             if len(trial.ends) == len(built.ends):
                 return
         trials = int(np.clip(work / _ROUNDS / trial_work, 50, 400 * len(links)))
-        anneal(trial, trials, _HEAT)
+        anneal(trial, trials, draft.random.choice(_HEATS))
         draft.net.tally[WORK] += trials * trial_work
         trial = _with_ends(trial, trial.best_ends)
         rebuilt = _rebuilt(draft, links, haps[trial.ends], acceptable)
@@ -118,7 +118,7 @@ def _rewire_region(
 
 
 def _trial_work(wiring: Wiring) -> int:
-    """Return the work of one call to ``congestion``, going by the routes that the last one found."""
+    """Return the work of one call to ``congestion``, going by the last one's routes."""
     longest = wiring.hops[wiring.demand > 0].clip(max=len(wiring.hops)).max()
     return int(len(wiring.ends) * (longest + 3) * (25 + 0.35 * wiring.hops.shape[1]))
 
@@ -186,7 +186,7 @@ def _rebuilt(
     """Put new links in place of old ones and return them, if all traffic can be rerouted."""
     draft.switch_off(old)
     new = np.array([draft.build(a, b) for a, b in ends])
-    if _reroutes(draft, old, 2.0, acceptable):
+    if _reroutes(draft, old, 3.0, acceptable):
         draft.scrap(old)
         return new
     draft.switch_off(new)

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from hapgeo.design.compiled import below, inner, kernel, lowest_bit, uniform
+from hapgeo.design.compiled import below, inner, int64, kernel, lowest_bit, uniform
 from hapgeo.design.mesh.state import (
     BUMPS,
     IDEAL_HOPS,
@@ -90,7 +88,7 @@ def _free_route(net: Net, source: int, target: int, bound: int, max_loss: float)
     step = best
     while step > 0:
         net.route[steps[step, _DEPTH] - 1], step = steps[step, _ARC], steps[step, _PARENT]
-    return np.int64(steps[best, _DEPTH]), best_wave
+    return int64(steps[best, _DEPTH]), best_wave
 
 
 @kernel
@@ -160,7 +158,7 @@ def _claim(net: Net, path: int, hops: int, patience: int) -> int:
         return -1
     for hop in range(hops):
         if net.holder[net.route[hop], chosen] >= 0:
-            lift(net, np.int64(net.holder[net.route[hop], chosen]))
+            lift(net, int64(net.holder[net.route[hop], chosen]))
     net.paths[path, BUMPS] += cheapest > 0
     lay(net, path, chosen, hops)
     return patience - (cheapest > 0)
@@ -173,7 +171,7 @@ def _route(net: Net, path: int, detour: int, stretch: int, patience: int) -> int
     A route over the BER limit is taken only by a lightpath that may be split, and only if the mesh
     has no route within the limit.
     """
-    source, target = np.int64(net.paths[path, SOURCE]), np.int64(net.paths[path, TARGET])
+    source, target = int64(net.paths[path, SOURCE]), int64(net.paths[path, TARGET])
     max_loss, longest = net.max_loss, net.paths[path, IDEAL_HOPS] + detour
     if net.paths[path, MAY_SPLIT] and quietest_route(net, source, target) == 0:
         max_loss = math.inf
@@ -200,7 +198,7 @@ def route_pending(net: Net, down_to: int, detour: int, stretch: int, patience: i
     """
     while net.tally[PENDING] > down_to:
         net.tally[PENDING] -= 1
-        patience = _route(net, np.int64(net.pending[net.tally[PENDING]]), detour, stretch, patience)
+        patience = _route(net, int64(net.pending[net.tally[PENDING]]), detour, stretch, patience)
         if patience < 0:
             net.tally[PENDING] += 1
             return False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.compiled import inner, kernel
+from hapgeo.design.compiled import inner, int64, kernel
 
 SOURCE, TARGET, FIRST_ARC, WAVE, HOPS, IDEAL_HOPS, MAY_SPLIT, BUMPS, JOURNALLED = range(9)
 """Columns of ``Net.paths``. HOPS is 0 while a lightpath has no route."""
@@ -150,8 +150,8 @@ def end_trial(net: Net, undo: bool) -> None:
     for restoring in (False, True):
         at = 0
         while at < length:
-            path, wave = np.int64(net.journal[at]), np.int64(net.journal[at + 1])
-            hops = np.int64(net.journal[at + 2])
+            path, wave = int64(net.journal[at]), int64(net.journal[at + 1])
+            hops = int64(net.journal[at + 2])
             net.paths[path, JOURNALLED], net.paths[path, BUMPS], net.tally[PENDING] = 0, 0, 0
             if undo and restoring:
                 for hop in range(hops):

@@ -62,7 +62,7 @@ def _prim(xyz: np.ndarray, order: np.ndarray, parent: np.ndarray, nearest: np.nd
 
 
 def spanning_edges(points: np.ndarray) -> np.ndarray:
-    """Return a minimum spanning tree as (child, parent) rows, parents first, from the last point."""
+    """Return a minimum spanning tree as pairs of indices."""
     order, parent = np.arange(len(points)), np.zeros(len(points), np.int64)
     _prim(cartesian(points), order, parent, np.full(len(points), math.inf))
     children = order[-2::-1] if len(points) > 1 else order[:0]

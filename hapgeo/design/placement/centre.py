@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hapgeo.design.compiled import inner, kernel, sort_pairs
+from hapgeo.design.compiled import inner, int64, kernel, sort_pairs
 from hapgeo.design.placement.state import MOVABLE, WORK, Cover, assign, has_bit, move
 from hapgeo.design.placement.sweep import is_open
 
@@ -86,7 +86,7 @@ def _share_out(cover: Cover, left: int, right: int) -> None:
                 to_right = (x - cover.hap_x[right]) ** 2 + (y - cover.hap_y[right]) ** 2
                 cover.keys[count], cover.items[count] = to_left - to_right, site
                 count += 1
-                assign(cover, site, np.int64(-1))
+                assign(cover, site, int64(-1))
     sort_pairs(cover.keys, cover.items, count)
     wavelengths = cover.members.shape[1]
     for index in range(count):
@@ -110,5 +110,5 @@ def tidy(cover: Cover, rounds: int) -> None:
     """Alternate trades of sites with centring. No site loses its service."""
     for _ in range(rounds):
         share_out(cover)
-        for hap in np.flatnonzero(cover.status == MOVABLE):
+        for hap in np.flatnonzero(cover.status == MOVABLE).tolist():
             centre(cover, hap)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.compiled import below, inner, kernel, uniform
+from hapgeo.design.compiled import below, inner, int64, kernel, uniform
 from hapgeo.design.placement.state import MOVABLE, POOL, WORK, Cover, assign
 from hapgeo.design.placement.sweep import is_open
 
@@ -26,7 +26,7 @@ _TOO_MANY = 1000
 
 
 class Fleet(NamedTuple):
-    """The rings on offer, and what each HAP carries. Angles are radians, from the plane's y axis."""
+    """The rings on offer, and what each HAP carries. Angles are radians from the y axis."""
 
     rings: np.ndarray
     height: np.ndarray  # of the HAPs above each site, in the plane's metres
@@ -96,7 +96,7 @@ def _fit(fleet: Fleet, count: int, dice: np.ndarray) -> None:
     rings, polar, trial = fleet.rings, fleet.polar, fleet.trial
     trial[0, BEAMS] = _TOO_MANY
     for ring in range(len(rings)):
-        arcs, narrowest = np.int64(0), 0
+        arcs, narrowest = int64(0), 0
         for index in range(count):
             if polar[index, 0] + polar[index, 2] > rings[ring, PRINCIPAL_TAN]:
                 half = _half_arc(rings, ring, polar[index, 0], polar[index, 2])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hapgeo.design.compiled import below, inner, kernel, sort_pairs, uniform
+from hapgeo.design.compiled import below, inner, int64, kernel, sort_pairs, uniform
 from hapgeo.design.placement.state import (
     MOVABLE,
     POOL,
@@ -38,7 +38,7 @@ def _add_site(cover: Cover, count: int, pivot: int, radius: float, site: int, we
 @inner
 def _add_pool(cover: Cover, pivot: int, radius: float) -> int:
     """Start the events with the arcs of all pooled sites."""
-    count = np.int64(1)
+    count = int64(1)
     cover.items[0] = 0.0
     for place in range(cover.tally[POOL]):
         site = cover.pool[place]
@@ -64,7 +64,7 @@ def open_hap(cover: Cover, hap: int, pivot: int) -> bool:
         return False
     cover.status[hap], cover.hap_x[hap], cover.hap_y[hap] = MOVABLE, x, y
     relight(cover, hap, x)
-    count = np.int64(0)
+    count = int64(0)
     for place in range(cover.tally[POOL]):
         site = cover.pool[place]
         if has_bit(cover.lit_by[site], hap):
@@ -175,7 +175,7 @@ def shift_haps(cover: Cover, work: int, tolerance: float) -> None:
     sites left in the pool gain weight until some HAP prefers them. Otherwise weights stay as they
     are, and a shift is made only if it loses less than a random share of the tolerance.
     """
-    stop, resting = cover.tally[WORK] + work, np.int64(-1)
+    stop, resting = cover.tally[WORK] + work, int64(-1)
     while cover.tally[POOL] > 0 and cover.tally[WORK] < stop:
         site = cover.pool[below(cover.dice, cover.tally[POOL])]
         gain, resting, x, y = _best_shift(cover, site, resting)

@@ -17,7 +17,7 @@ from hapgeo.design.problem import Problem, ShortOfAirspace
 from hapgeo.geo.geodesy import cartesian
 from hapgeo.physics.ring import Ring
 
-_WIDEST_M = 900_000.0  # keeps a plane's scale error near 0.1%
+_WIDEST_M = 1_200_000.0  # keeps a plane's scale error near 0.2%
 _TILE_SITES = 3200
 _WHOLE_HAPS = 160  # up to so many HAPs are searched as one region
 _REGION_HAPS = 80

@@ -44,7 +44,7 @@ def fill(cover: Cover, order: np.ndarray) -> None:
     A site stays in the pool if all the airspace in its reach is taken.
     """
     close_hap(cover, -1)
-    for hap in np.flatnonzero(cover.status == VACANT):
+    for hap in np.flatnonzero(cover.status == VACANT).tolist():
         order = order[cover.owner[order] < 0]
         if len(order) == 0 or not open_hap(cover, hap, order[0]):
             return
@@ -94,7 +94,7 @@ def bench(cover: Cover, haps: np.ndarray) -> None:
 
 
 def retire_fixed(cover: Cover) -> None:
-    """Take the sites off each fixed HAP that the others can stand in for: it then needs no beams."""
+    """Take the sites off each fixed HAP that others can stand in for, to spare its beams."""
     fixed = np.flatnonzero(cover.status == FIXED)
     for hap in fixed[np.argsort(cover.load[fixed], kind="stable")]:
         before, unserved = _Snapshot.of(cover), cover.tally[POOL]

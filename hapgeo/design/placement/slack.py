@@ -35,7 +35,7 @@ def save_relays(problem: Problem, layout: Layout) -> Layout:
 def _close_in(
     problem: Problem, layout: Layout, members: list[np.ndarray], edges: np.ndarray, a: int, b: int
 ) -> None:
-    """Try stations for both ends, and keep the pair that needs the fewest relays and least travel."""
+    """Try stations for both ends, and keep the pair with the fewest relays, then least travel."""
     stations, scenario = layout.stations, problem.scenario
     spots, relays, travel_m = [], [], []
     for hap, other in ((a, b), (b, a)):

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.compiled import inner, kernel, lowest_bit
+from hapgeo.design.compiled import inner, int64, kernel, lowest_bit
 
 VACANT, MOVABLE, FIXED, OBSTACLE = 0, 1, 2, 3
-"""What a HAP slot holds. An obstacle is idle or belongs to another region: it only takes up airspace."""
+"""What a HAP slot holds. An obstacle, idle or of another region, only takes up airspace."""
 
 POOL, WORK = 0, 1
 """Entries of ``Cover.tally``: the number of unserved sites, and the work done so far."""
@@ -178,7 +178,7 @@ def relight(cover: Cover, hap: int, old_x: float) -> None:
     for place in range(cover.load[hap] - 1, -1, -1):
         site = cover.members[hap, place]
         if cover.lit_by[site, word] & bit == 0:
-            assign(cover, site, np.int64(-1))
+            assign(cover, site, int64(-1))
     room = shining if cover.load[hap] < cover.members.shape[1] else 0
     cover.has_room[word] = (cover.has_room[word] & ~bit) | room
     cover.tally[WORK] += stop - start + 100

@@ -85,7 +85,7 @@ def _new_fleet(
 
 def _search(region: Region, fleet: Fleet, work: int) -> None:
     cover = region.cover
-    for hap in np.flatnonzero(cover.load == 0):
+    for hap in np.flatnonzero(cover.load == 0).tolist():
         shine(cover, fleet, hap, False)
     for number in range(_MOST_PASSES):
         for hap in region.random.permutation(np.flatnonzero(cover.load)):

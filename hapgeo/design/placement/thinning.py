@@ -30,7 +30,7 @@ def served_value(layout: Layout) -> float:
 
 
 def sacrifices(problem: Problem, layout: Layout) -> list[Sacrifice]:
-    """List single HAPs and whole branches beyond a gap, from the least value lost per cost saved."""
+    """List single HAPs and whole branches beyond a gap, by value lost per cost saved."""
     scenario, count, loss = problem.scenario, len(layout.stations), np.zeros(len(layout.stations))
 
     def task(region: Region) -> None:
