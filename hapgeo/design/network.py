@@ -35,16 +35,14 @@ def link_up(
 def estimated_cost(problem: Problem, layout: Layout) -> float:
     """Guess a layout's cost without building its mesh; infinite if its HAPs lack the ports.
 
-    In optimised meshes a lightpath uses up about 2.6 wavelength-hops, idle ones included, plus one
+    In optimised meshes a lightpath uses up about 2.2 wavelength-hops, idle ones included, plus one
     for each link range that it spans. Few ports mean more hops.
     """
     scenario, tree = problem.scenario, span(problem, layout)
     lightpaths = traffic_of(problem, layout, tree.network).lightpaths
     haps, xyz = len(layout.stations) + tree.relays.sum(), cartesian(layout.stations)
     ports = problem.ports(layout.beams, layout.stations)
-    need = links_needed(lightpaths, len(ports), scenario.wavelengths)
-    need[tree.edges] = np.maximum(need[tree.edges], 1)
-    need += (need > 0) * (scenario.survive != "none")
+    need = links_needed(lightpaths, tree.edges, len(ports), scenario)
     if np.any(need > ports):
         return np.inf
     span_m = np.linalg.norm(xyz[lightpaths.source] - xyz[lightpaths.target], axis=1)

@@ -102,7 +102,7 @@ def _linked_up(
     def built(job: tuple[int, Entry]) -> Design | None:
         seed, entry = job
         try:
-            work = problem.work(1.2 if entry.layout.payloads else 2.0, most=0.06 * entry.haps)
+            work = problem.work(1.2 if entry.layout.payloads else 2.0, most=0.05 * entry.haps + 0.3)
             return link_up(problem, prepare(entry.layout), work=work, seed=seed)
         except ShortOfEnergy:
             return None
@@ -155,7 +155,7 @@ def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:
         haps, layout = len(layout.stations), _ready(problem, layout)
         if tailored:
             layout = tailor(problem, layout, problem.work(0.5, most=0.015 * haps))
-        return link_up(problem, layout, work=problem.work(1.0, most=0.04 * haps))
+        return link_up(problem, layout, work=problem.work(1.0, most=0.04 * haps + 0.2))
 
     search = partial(for_budget, problem, starting_points(entries))
     designs = _for_fleet(

@@ -7,7 +7,7 @@ beneath their HAP, in metres east and north.
 import numpy as np
 import shapely
 
-from hapgeo.geo.geodesy import cartesian, distance_m
+from hapgeo.geo.geodesy import bearing_distance, cartesian, distance_m
 from hapgeo.physics.ground import footprint_ellipse
 from hapgeo.verify.arrays import highest, spans, totals
 from hapgeo.verify.findings import Findings, each, first, metres, stale
@@ -19,6 +19,7 @@ from hapgeo.verify.table import Table
 _SLACK_M = 1.0
 _CHORD = 0.002  # how far a polygon's side may cut inside its curve, as a share of the slant range
 _AREA_SLACK = 0.01
+_TANGENT_M = 60_000.0
 _BATCH = 1000  # shapes at a time, which bounds the memory
 _COVERAGE_TRIALS = 100_000  # pairs of a corner and a beam
 _FEWEST_CORNERS = 16
@@ -52,14 +53,18 @@ def _on_plane(points: np.ndarray, stations: np.ndarray, owner: np.ndarray) -> np
     """Return east + i·north of points from their owners' stations, as bearing and distance would.
 
     The tangent plane with its foreshortening undone is right to centimetres at 100 km, and several
-    times as fast as geodesics.
+    times as fast as geodesics, which are kept for points further out.
     """
     longitude, latitude = np.radians(stations).T
     x, y, z = (cartesian(points) - cartesian(stations)[owner]).T
     sine, cosine = np.sin(longitude)[owner], np.cos(longitude)[owner]
     east = y * cosine - x * sine
     north = z * np.cos(latitude)[owner] - (x * cosine + y * sine) * np.sin(latitude)[owner]
-    return (east + 1j * north) * (1 + (east**2 + north**2) / (6 * _EARTH_RADIUS_M**2))
+    plane = (east + 1j * north) * (1 + (east**2 + north**2) / (6 * _EARTH_RADIUS_M**2))
+    far = x**2 + y**2 + z**2 > _TANGENT_M**2
+    bearing, away_m = bearing_distance(stations[owner[far]], points[far])
+    plane[far] = away_m * 1j * np.exp(-1j * np.radians(bearing))
+    return plane
 
 
 def _on_a_cut(points: np.ndarray, table: Table) -> np.ndarray:

@@ -106,6 +106,11 @@ def test_cores_and_row_order_do_not_change_the_plan(fleet):
         pd.testing.assert_frame_equal(plans[0].layers[layer], plans[1].layers[layer])
 
 
+def test_very_wide_beams_pass_check_with_a_warning():
+    plan = hapgeo.plan(scatter(60, 120), quick(aperture_radius_m=10))
+    assert "flat ground" in plan.summary["warnings"][0]
+
+
 def test_the_seed_changes_the_search():
     first, second = (hapgeo.plan(scatter(200), quick(seed=seed)) for seed in (0, 1))
     assert not first.haps.geometry.equals(second.haps.geometry)

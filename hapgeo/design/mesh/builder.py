@@ -1,5 +1,7 @@
 """From stations and traffic to a finished mesh."""
 
+import math
+
 import numpy as np
 
 from hapgeo.design.mesh.draft import UNLIMITED, Draft
@@ -8,15 +10,20 @@ from hapgeo.design.mesh.rewiring import STRETCH, Acceptable, prune, rewire, shor
 from hapgeo.design.mesh.survival import Survival, mend_splits
 from hapgeo.design.parts import Backbone, Backup, Layout, Lightpaths, Mesh, Routes
 from hapgeo.design.problem import Problem, ShortOfEnergy
+from hapgeo.scenario import Scenario
 
 _DETOUR = 2  # hops over the ideal beyond which a new link is built instead
-_ATTEMPTS = 8
+_ATTEMPTS = 10
 
 
-def links_needed(lightpaths: Lightpaths, haps: int, wavelengths: int) -> np.ndarray:
-    """Return the fewest links with which each HAP can send and receive its own lightpaths."""
+def links_needed(
+    lightpaths: Lightpaths, edges: np.ndarray, haps: int, scenario: Scenario
+) -> np.ndarray:
+    """Return the fewest links of each HAP: for its own lightpaths, its network, and survival."""
     ends = [np.bincount(end, minlength=haps) for end in (lightpaths.source, lightpaths.target)]
-    return -(-np.maximum(*ends) // wavelengths)
+    need = -(-np.maximum(*ends) // scenario.wavelengths)
+    need[edges] = np.maximum(need[edges], 1)
+    return need + (need > 0) * (scenario.survive != "none")
 
 
 def ports_of(problem: Problem, layout: Layout, backbone: Backbone) -> np.ndarray:
@@ -38,28 +45,31 @@ def build_mesh(
 ) -> Mesh:
     """Grow a mesh that carries the lightpaths, then spend some work on removing links.
 
-    If HAPs run out of ports, it starts again with spare relays beside them, unless the limit was
-    ``most_links`` and not energy.
+    If HAPs run out of ports, it starts again more frugally and with spare relays beside them,
+    unless the limit was ``most_links`` and not energy.
 
     Raises:
         ShortOfEnergy: HAPs need more links than they may have.
     """
-    scenario = problem.scenario
-    for attempt in range(_ATTEMPTS if most_links == UNLIMITED else 1):
+    scenario, kept = problem.scenario, len(layout.stations)
+    frugal, unrouted = False, math.inf
+    for _ in range(_ATTEMPTS if most_links == UNLIMITED else 1):
         ports = np.minimum(ports_of(problem, layout, backbone), most_links)
-        need = links_needed(lightpaths, len(ports), scenario.wavelengths)
-        need[backbone.edges] = np.maximum(need[backbone.edges], 1)
-        if np.any(need + (need > 0) * (scenario.survive != "none") > ports):
+        if np.any(links_needed(lightpaths, backbone.edges, len(ports), scenario) > ports):
             break
-        draft = Draft(backbone, ports, lightpaths, scenario, seed, 6.0 if attempt else 2.5)
-        if _grown(draft, backbone, frugal=attempt > 0):
-            relays = np.arange(len(layout.stations), len(ports))
-            backups = _refined(draft, relays, work)
+        draft = Draft(backbone, ports, lightpaths, scenario, seed, 6.0 if frugal else 2.5)
+        if _grown(draft, backbone, frugal=frugal):
+            backups = _refined(draft, np.arange(kept, len(ports)), work)
             if backups is not None:
-                return _finished(draft, len(layout.stations), backups)
-        if attempt > 0:
-            full = np.flatnonzero(draft.sky.ports <= 1)
-            backbone = with_spares(problem, backbone, full[draft.net.degree[full] > 0])
+                return _finished(draft, kept, backups)
+        if frugal and draft.pending > 0.9 * unrouted:
+            break  # the spare relays did not help
+        unrouted = draft.pending if frugal else math.inf
+        full = np.flatnonzero((draft.sky.ports <= 1) & (draft.net.degree > 0))
+        if not frugal:  # a gap that is short of relays is mended first, without detours
+            full = full[full >= kept]
+            frugal = len(full) == 0
+        backbone = with_spares(problem, backbone, full)
     raise ShortOfEnergy
 
 
@@ -83,8 +93,10 @@ def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None
     survival = Survival(draft)
     if not survival.build():
         return None
-    prune(draft, relays, work, survival.holds)
-    rewire(draft, 1, work, survival.holds)
+    # Each test tries every loss, so the same thinning takes several times the work.
+    prune(draft, relays, 2 * work, survival.holds)
+    rewire(draft, 1, 2 * work, survival.holds)
+    prune(draft, relays, work // 2, survival.holds)
     return survival.backups
 
 

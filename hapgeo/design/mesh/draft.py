@@ -120,6 +120,11 @@ class Draft:
         return np.unique(self.net.arcs[in_use] >> 1).astype(np.int64)
 
     @property
+    def pending(self) -> int:
+        """The number of lightpaths that wait for a route."""
+        return int(self.net.tally[PENDING])
+
+    @property
     def work(self) -> int:
         """The work done so far: about a nanosecond a unit."""
         return int(self.net.tally[WORK])
@@ -233,7 +238,7 @@ class Draft:
         Before each new link, up to ``patience`` lightpaths may be ejected to make room without it.
         """
         while not self.route(stretch, patience, detour):
-            below_top = int(self.net.tally[PENDING]) - 1
+            below_top = self.pending - 1
             if not self._make_room(below_top) and not route_pending(
                 self.net, below_top, UNLIMITED, UNLIMITED, 10 * patience
             ):
