@@ -140,7 +140,10 @@ def _coverage(survey: Survey, light: Light) -> Findings:
     corner, beam = light.beams_of(hap[owner])
     depths = light.depths_m(beam, corners.real[corner], corners.imag[corner], height_m[corner])
     depth = highest(corner, len(corners), np.minimum(*depths))
-    slack = _CHORD * np.hypot(np.abs(corners), height_m)
+    # The sides of a long ellipse cut deeper inside it, at its near tip too.
+    width, tilt = survey.beams["width_deg"][beam], survey.beams["tilt_deg"][beam]
+    longest_m = highest(corner, len(corners), footprint_ellipse(width, tilt, height_m[corner])[1])
+    slack = _CHORD * np.fmax(np.hypot(np.abs(corners), height_m), longest_m)
     on_edge = (depth >= -slack) & ((depth <= drift_m + slack) | _on_a_cut(points, coverage))
     # Drift can shrink the coverage of a narrow beam to nothing.
     blank = ~(shapely.area(coverage["shape"]) > 0) & (drift_m == 0)

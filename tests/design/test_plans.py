@@ -106,8 +106,9 @@ def test_cores_and_row_order_do_not_change_the_plan(fleet):
         pd.testing.assert_frame_equal(plans[0].layers[layer], plans[1].layers[layer])
 
 
-def test_very_wide_beams_pass_check_with_a_warning():
-    plan = hapgeo.plan(scatter(60, 120), quick(aperture_radius_m=10))
+@pytest.mark.parametrize("fleet", ["uniform", "tailored"])
+def test_very_wide_beams_pass_check_with_a_warning(fleet):
+    plan = hapgeo.plan(scatter(300, 120), quick(aperture_radius_m=10, fleet=fleet))
     assert "flat ground" in plan.summary["warnings"][0]
 
 

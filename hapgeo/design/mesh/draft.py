@@ -240,7 +240,7 @@ class Draft:
         while not self.route(stretch, patience, detour):
             below_top = self.pending - 1
             if not self._make_room(below_top) and not route_pending(
-                self.net, below_top, UNLIMITED, UNLIMITED, 10 * patience
+                self.net, below_top, UNLIMITED, stretch, 4 * patience
             ):
                 return False
         return True
