@@ -69,7 +69,10 @@ IDS = _vocabulary(
 NAMES = _vocabulary(
     "name site_name node_name place_name station_name school_name facility_name nom nombre nome "
     "naam namn navn nimi nazwa název név nama tên isim название наименование назва имя όνομα "
-    "名称 名稱 名前 施設名 이름 명칭 시설명 الاسم اسم שם नाम ชื่อ name_en title label"
+    "名称 名稱 名前 施設名 이름 명칭 시설명 الاسم اسم שם नाम ชื่อ name_en "
+    "hospital_name clinic_name institution_name tower_name location_name community_name "
+    "settlement_name village_name town_name nom_site nom_établissement nom_école nombre_centro "
+    "nombre_establecimiento nome_escola nama_sekolah schulname title label"
 )
 DEMANDS = {
     "source": _vocabulary("source source_id source_node src from from_id origin"),

@@ -19,6 +19,7 @@ from hapgeo.io.read.frame import from_frame
 from hapgeo.io.read.request import Request, listed, quoted
 from hapgeo.io.read.sidecars import SHAPEFILE_PARTS, sidecars
 from hapgeo.io.read.table import Layer, Table
+from hapgeo.io.read.values import show_nuls
 from hapgeo.result import Plan
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Plan
@@ -30,6 +31,12 @@ _REMOTE = re.compile(r"[a-z][a-z0-9+]+:/|/vsi", re.IGNORECASE)
 
 def read_table(source: Source, request: Request, fitness: Fitness) -> Table:
     """Return the layer that the user named, or else the only one that fits best."""
+    table = _read(source, request, fitness)
+    show_nuls(table, request)
+    return table
+
+
+def _read(source: Source, request: Request, fitness: Fitness) -> Table:
     if isinstance(source, Plan):
         source = getattr(source, request.role)
         if source is None:

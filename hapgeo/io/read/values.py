@@ -1,4 +1,4 @@
-"""Giving columns their types, only ever where no value changes by it."""
+"""Making columns fit to store. A column gets a type only where no value changes by it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hapgeo.io.read.table import column_of
+from hapgeo.io.read.request import Request, listed
+from hapgeo.io.read.table import Table, column_of
 
 _WHOLE = r"-?(?:0|[1-9]\d{0,17})"
 # Longer figures and those with leading zeros or a plus are codes and telephone numbers.
@@ -68,6 +69,20 @@ def texts(column: pd.Series) -> pd.Series:
     spelt = np.full(len(column), None)
     spelt[present] = [text or None for text in map(str.strip, map(spell, cells))]
     return pd.Series(spelt, dtype=object)
+
+
+def show_nuls(table: Table, request: Request) -> None:
+    """Put a visible sign for each NUL in the table's text, since GDAL and QGIS stop at one."""
+    changed = []
+    for at, column in enumerate(table.columns):
+        cells = column.tolist() if column.dtype.kind == "O" else []
+        if any(isinstance(cell, str) and "\0" in cell for cell in cells):
+            table.columns[at] = column_of(
+                cell.replace("\0", "␀") if isinstance(cell, str) else cell for cell in cells
+            )
+            changed.append(table.title(at))
+    if changed:
+        request.note(f"a GIS cuts text at a NUL character, so each in {listed(changed)} is now ␀")
 
 
 def parsed_json(cell: Any) -> Any:

@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+import hapgeo
 from hapgeo.schema import LAYERS
 from tests.io.read import samples as s
 
@@ -21,6 +22,12 @@ def test_ids(csv):
     assert "repeats '1'" in s.refusal(path, id_column="id")
     assert "blank in row 2" in s.refusal(path, id_column="ref")
     assert s.read(s.sites().assign(id=[1.0, 2, 3, 4.5])).nodes["node_id"][0] == "1"
+
+
+@pytest.mark.parametrize("header", ["Nom établissement", "HOSPITAL NAME", "VillageName"])
+def test_a_name_may_say_what_it_names_but_a_person_is_not_a_site(csv, header):
+    path = csv(f"contact_name,{header},lat,lon\nAnn,North,1.5,2\n")
+    assert s.read(path).nodes["name"].tolist() == ["North"]
 
 
 def test_a_named_index_and_a_feature_id_are_ids(tmp_path):
@@ -108,3 +115,14 @@ def test_doubtful_measures():
     assert "every weight is 0" in s.refusal(s.sites().assign(w=0), weight_column="w")
     feet = s.read(s.sites().assign(elev_ft=10_000), elevation_column="elev_ft")
     assert feet.nodes["site_elevation_m"][0] == pytest.approx(3048)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_text_after_a_nul_survives_in_a_gis(tmp_path, as_file):
+    sites = s.sites().assign(id=["a\0x", "a\0y", "b", "c"], memo=["p\0q", 5, None, "r"])
+    source = s.write(tmp_path / "a.geojson", sites.to_json(drop_id=True)) if as_file else sites
+    plan = hapgeo.plan(source, hapgeo.Scenario(effort="quick"))
+    assert "each in 'id', 'memo' is now ␀" in " ".join(plan.summary["notes"])
+    again = s.read(hapgeo.write_geopackage(plan, tmp_path / "plan.gpkg")).nodes
+    assert again["node_id"].tolist() == ["a␀x", "a␀y", "b", "c"]
+    assert again["memo"][0] == "p␀q"
