@@ -23,7 +23,7 @@ PLAN_KEYS = (
     "wavelengths", *BEAM_KEYS, "coverage", "budget", "survive", "method", "fleet", "effort", "seed",
 )  # fmt: skip
 
-_SIDE_FILES = {
+SIDE_FILES = {
     "demands": "Table of source, target and gbps by site id, in place of the assumed traffic.",
     "gateways": "Points that every site's traffic flows to and from.",
     "no_fly": "Polygons that no HAP may stay in.",
@@ -120,18 +120,18 @@ def inputs(command: Command) -> Command:
     """Add the options on input files. The command receives them as keywords in ``inputs``."""
     options = [
         click.option(_flag(name), type=FILE, metavar="FILE", help=text)
-        for name, text in _SIDE_FILES.items()
+        for name, text in SIDE_FILES.items()
     ]
     options += [click.option(_flag(n), metavar=m, help=text) for n, (m, text) in _READING.items()]
     options.append(click.option("--strict", is_flag=True, help="Fail on any unusable row."))
-    return _gathered("inputs", options, (*_SIDE_FILES, *_READING, "strict"), dict)(command)
+    return _gathered("inputs", options, (*SIDE_FILES, *_READING, "strict"), dict)(command)
 
 
 def input_files(nodes: Path, keywords: dict[str, Any]) -> list[Path]:
     """Return every file that a run reads its sites and constraints from, sidecars included."""
     from hapgeo.io.inputs import source_files
 
-    named = [nodes, *(keywords[name] for name in _SIDE_FILES if name in keywords)]
+    named = [nodes, *(keywords[name] for name in SIDE_FILES if name in keywords)]
     return [file for path in named for file in source_files(path)]
 
 

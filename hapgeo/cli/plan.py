@@ -1,5 +1,6 @@
 """``hapgeo plan``: from a file of sites to a GeoPackage and a report."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,9 @@ def command(
     _check_targets(out, report, overwrite, options.input_files(nodes, inputs) + settings.files)
 
     with progress.shown() as step:
+        if "columns" in page:
+            step("Looking for the report's columns", 0, 0)
+            _check_columns(nodes, inputs, page["columns"])
         plan = hapgeo.plan(nodes, scenario, progress=step, **inputs)
         step("Writing the GeoPackage", 0, 0)
         written = hapgeo.write_geopackage(plan, out, overwrite=overwrite)
@@ -73,6 +77,15 @@ def command(
         terminal.say_written(report, written, aside=as_json)
 
 
+def _check_columns(nodes: Path, inputs: dict[str, Any], columns: Sequence[str]) -> None:
+    """Refuse a typo before the planning, which takes far longer than reading the sites twice."""
+    from hapgeo.io.inputs import ReadOptions, read_inputs
+    from hapgeo.report.features import check_columns
+
+    reading = {key: value for key, value in inputs.items() if key not in options.SIDE_FILES}
+    check_columns(read_inputs(nodes, ReadOptions(**reading)).nodes, columns)
+
+
 def _check_targets(out: Path, report: Path | None, overwrite: bool, sources: list[Path]) -> None:
     from hapgeo.io.output import check_target
 
@@ -81,6 +94,7 @@ def _check_targets(out: Path, report: Path | None, overwrite: bool, sources: lis
             f"The plan and its report would both be {out}. End --out in .gpkg, and --map in .html."
         )
     if out.suffix.lower() != ".gpkg":
+        check_target(out, overwrite=True, inputs=sources)  # naming an input is the graver slip
         raise OutputError(f"A plan is a GeoPackage, which {out} would not say: end --out in .gpkg.")
     for target in filter(None, (out, report)):
         check_target(target, overwrite=overwrite, inputs=sources)

@@ -19,7 +19,7 @@ from hapgeo.geo.geodesy import cartesian, lonlat
 from hapgeo.physics.ground import footprint_ellipse, power_reach_m
 from hapgeo.report.tables import texts
 from hapgeo.result import Plan
-from hapgeo.schema import HAP_COLOURS, SERVED
+from hapgeo.schema import HAP_COLOURS, LAYERS, OPTIONAL_COLUMNS, SERVED
 
 _POLAR_DEG = 83  # Web Mercator ends at 85°, and beams reach beyond their sites
 _AMPLE_ROOM_M = 300_000
@@ -27,8 +27,9 @@ _MAX_ZONE_POINTS = 20_000
 
 
 def check_columns(nodes: pd.DataFrame, columns: Sequence[str]) -> None:
-    """Refuse a column that the sites do not have, naming the nearest one that they do."""
+    """Refuse a column that the sites do not have once planned, naming the nearest that they do."""
     known = [str(name) for name in nodes.columns if name != nodes.active_geometry_name]
+    known += LAYERS["nodes"].keys() - OPTIONAL_COLUMNS
     for name in columns:
         if name not in known:
             nearest = difflib.get_close_matches(str(name), known, n=1, cutoff=0.0)[0]

@@ -43,10 +43,19 @@ def test_the_report_takes_its_options(cli, sites):
     assert not Path("plan.html").exists()
 
 
-def test_a_fault_in_the_report_does_not_lose_the_plan(cli, sites):
-    result = cli("plan", sites, *QUICK, "--report-column", "fone")
+def test_a_mistyped_report_column_is_refused_before_planning(fails, sites, no_work):
+    columns = ["--report-column", "margin_db", "--report-column", "fone"]
+    assert "no column 'fone'. Did you mean 'phone'?" in fails("plan", sites, *QUICK, *columns)
+
+
+def test_a_fault_in_the_report_does_not_lose_the_plan(cli, sites, monkeypatch):
+    def full_disk(*_, **__):
+        raise hapgeo.OutputError("The disk is full.")
+
+    monkeypatch.setattr("hapgeo.report.page.write_page", full_disk)
+    result = cli("plan", sites, *QUICK)
     assert result.exit_code == 1
-    assert "fone" in result.stderr.splitlines()[-1]
+    assert "disk is full" in result.stderr.splitlines()[-1]
     assert "Wrote plan.gpkg" in result.stdout
     assert hapgeo.check("plan.gpkg") == []
 
@@ -112,6 +121,11 @@ def test_an_input_is_never_overwritten(fails, sites, no_work, victim, flag):
 @pytest.mark.parametrize("outputs", ["--out x.html", "--out x.gpkg --map ./x.gpkg"])
 def test_the_two_outputs_cannot_be_one_file(fails, sites, no_work, outputs):
     assert "would both be" in fails("plan", sites, *outputs.split())
+
+
+@pytest.mark.parametrize("name", ["plan", "plan.shp", "plan.geojson"])
+def test_the_plan_must_be_named_as_a_geopackage(fails, sites, no_work, name):
+    assert "end --out in .gpkg" in fails("plan", sites, "--out", name)
 
 
 def test_an_impossible_scenario_names_its_limit_and_writes_nothing(fails, sites):
