@@ -31,9 +31,9 @@ def describe(plan: Plan) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: float, noun: str) -> str:
     """Return "1 site" or "1,200 sites"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
 def figure(value: float) -> str:
@@ -94,13 +94,16 @@ def _bounds(summary: dict[str, Any]) -> str | None:
         return None
     rings = "identical beam rings" if summary["fleet"] == "uniform" else "tailored beam rings"
     rivals = f"No plan with {rings} can serve the same sites"
+    best = "the best possible" + (" for them" if summary["served"] < summary["nodes"] else "")
+    if summary["full_coverage_cost_day"] is not None:  # the sites were chosen, not given
+        best += "; another choice of sites may cost less"
     if gap < 1e-9:
-        return f"{rivals} for less, so this one is the best possible."
+        return f"{rivals} for less, so this one is {best}."
     fewer = f" with fewer than {haps:,} HAPs or" if haps > 1 else ""
     least = figure(math.floor(cost) if cost >= 100 else cost)
     return (
         f"{rivals}{fewer} for less than {least} a day, "
-        f"so this one costs at most {at_most(gap)} more than the best possible."
+        f"so this one costs at most {at_most(gap)} more than {best}."
     )
 
 

@@ -177,6 +177,8 @@ def hap_table(plan: Plan) -> Table | None:
     if haps.empty:
         return None
     points = haps.geometry.to_crs(4326)
+    # Not radius_m: that is of the full ring, which a tailored HAP does not carry.
+    farthest_m = plan.nodes.groupby("hap_id")["distance_m"].max()
     columns = [
         words("HAP", haps["hap_id"]),
         words("Role", haps["role"] + np.where(haps["existing"], ", already flying", "")),
@@ -184,7 +186,7 @@ def hap_table(plan: Plan) -> Table | None:
         numbers("Sites", haps["nodes"]),
         numbers("Beams", haps["beams"]),
         numbers("Links", haps["links"]),
-        numbers("Radius (km)", haps["radius_m"] / 1000, tenths),
+        numbers("Farthest site (km)", haps["hap_id"].map(farthest_m) / 1000, tenths),
         numbers("Energy (kWh a day)", haps["energy_kwh_day"], tenths),
         numbers("Cost a day", haps["cost_day"]),
         numbers("Latitude", points.y, "{:.4f}".format),

@@ -124,7 +124,7 @@ def _run_table(runs: pd.DataFrame, varied: Sequence[str], best: pd.DataFrame) ->
             numbers("Share served", runs["served_share"], percent),
             numbers("HAPs", runs["haps"]),
             numbers("Links", runs["links"]),
-            numbers("Above the bound", runs["gap"], at_most),
+            numbers("Above the bound for its sites", runs["gap"], at_most),
             words("Outcome", outcome)._replace(cells=list(outcome)),
         ]
     )

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from hapgeo import write_report
 from hapgeo.narrative import describe, figure, percent
 
 
@@ -50,6 +51,14 @@ def test_the_bounds_say_what_they_bound(town):
     assert "less than 1,000 a day" in text and "at most 24% more" in text
     assert "is the best possible" in said(town, haps_lower_bound=5, gap=0.0)
     assert "best possible" not in said(town, gap=None)
+
+
+def test_the_bounds_of_a_partial_plan_claim_nothing_of_other_sites(town, region, tmp_path):
+    for gap in (0.0, 0.2):
+        assert "best possible for them; another choice of sites may" in said(region, gap=gap)
+        assert "another choice" not in said(town, gap=gap)
+    page = write_report(region, tmp_path / "region.html").read_text("utf-8")
+    assert "Above the best for these sites" in page and "Above the best possible" not in page
 
 
 def test_the_worst_failure_or_the_guarantee(town):

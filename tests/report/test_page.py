@@ -207,3 +207,13 @@ def test_printing_redraws_the_whole_plan_sharply_then_restores_the_view(read, to
     width, sites = reader.page.evaluate("printed")
     assert width > 2000 and sites == len(town.nodes)
     assert reader.page.evaluate("planMap.map.getZoom()") == zoom
+
+
+def test_a_tailored_hap_shows_what_it_carries_and_reaches_not_its_full_ring(read, town):
+    plan = hapgeo.plan(town.nodes, town.scenario.replace(fleet="tailored"))
+    assert (plan.haps["beams"] < plan.haps["m"] + 1).any()
+    reader = read(plan)
+    assert reader.column("hap-table", 4) == [str(count) for count in plan.haps["beams"]]
+    farthest = plan.nodes.query("hap_id == 1")["distance_m"].max()
+    assert reader.column("hap-table", 6)[0] == f"{farthest / 1000:.1f}"
+    assert "a ring of" not in reader.page.text_content("main")

@@ -10,6 +10,7 @@ import hapgeo
 from hapgeo.geo.geodesy import lonlat
 from hapgeo.report.comparison import write_comparison
 from hapgeo.report.study import frontier, write_study
+from tests.support import HANOI
 
 HOSTILE = "</script><img src=x onerror='window.hacked = 1'> {{ x }}"
 
@@ -42,6 +43,8 @@ def test_a_study_charts_each_key_and_the_frontier_and_gives_reasons(read, tmp_pa
     for chart, lines in zip(page.locator(".against-key .chart").all(), (3, 2), strict=True):
         assert (chart.locator("polyline").count(), chart.locator(".dot").count()) == (lines, 5)
     assert page.locator("#frontier .chart .s0 .dot").count() == 3
+    headings = page.locator("h2").all_text_contents()
+    assert len(set(headings)) == len(headings) == 4
     assert reader.column("run-table", 9) == [
         *["ok, on the frontier"] * 3, "ok", "ok", f"infeasible: {HOSTILE}",
     ]  # fmt: skip
@@ -105,3 +108,19 @@ def test_a_comparison_holds_none_of_the_users_columns(town, tmp_path):
     same = dataclasses.replace(town)
     page = write_comparison(town, same, [], tmp_path / "x.html").read_text("utf-8")
     assert "Clinic 9" in page and "+84 555" not in page
+
+
+def test_a_comparison_names_a_shared_gateway_and_zone_once(read, region, tmp_path):
+    reader = read(write_comparison(region, region, [], tmp_path / "x.html"))
+    reader.look_at(HANOI[0] + 0.3, HANOI[1] - 0.15, 9)
+    reader.settle()
+    reader.page.evaluate(
+        """() => {
+            const [pens, seen] = [CanvasRenderingContext2D.prototype, (window.written = new Map())];
+            pens.fillText = (text, x, y) => seen.set([text, x, y].join(), text);
+        }"""
+    )
+    reader.switch(Site_names=False)
+    reader.settle()
+    written = reader.page.evaluate("[...written.values()]")
+    assert (written.count("Teleport"), written.count("Airport")) == (1, 1)

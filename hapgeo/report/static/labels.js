@@ -100,11 +100,9 @@ function paintLabels(scene, gridLabels, controls) {
     const name = shortened(SITES.name[selection.index] || SITES.id[selection.index]);
     lettering.beside(name, ...pixelOf(pen, SITES, selection.index), 12, "bold 13px", INK);
   }
-  for (const plan of plans) {
-    paintHapNumbers(scene, plan, lettering);
-    if (shown.gateways && plan.gateways) paintGatewayNames(pen, plan.gateways, lettering);
-  }
-  if (shown.airspace && plans.length) paintZoneNames(pen, plans[0].zones, lettering);
+  if (shown.gateways) paintGatewayNames(scene, lettering);
+  for (const plan of plans) paintHapNumbers(scene, plan, lettering);
+  if (shown.airspace) paintZoneNames(scene, lettering);
   if (shown.names) paintSiteNames(scene, lettering);
 }
 
@@ -121,16 +119,24 @@ function paintHapNumbers({ pen, shown, bright }, plan, lettering) {
   }
 }
 
-function paintGatewayNames(pen, gateways, lettering) {
-  for (const i of pen.inView(gateways)) {
-    const name = shortened(gateways.name[i] || gateways.id[i]);
-    lettering.beside(name, ...pixelOf(pen, gateways, i), 10, "bold 11px", INK);
-  }
+/** Keep one of each, since compared plans usually have the same gateways and zones. */
+const distinct = (items, keyOf) => [...new Map(items.map((item) => [keyOf(item), item])).values()];
+
+function paintGatewayNames({ pen, plans }, lettering) {
+  const labels = plans.flatMap(({ gateways }) =>
+    (gateways ? pen.inView(gateways) : []).map((i) => [
+      shortened(gateways.name[i] || gateways.id[i]),
+      ...pixelOf(pen, gateways, i),
+    ]),
+  );
+  for (const label of distinct(labels, String)) lettering.beside(...label, 10, "bold 11px", INK);
 }
 
 /** Name each zone within itself, once it is wide enough. */
-function paintZoneNames(pen, zones, lettering) {
-  for (const { name, box, shapes } of zones.filter((zone) => zone.name && pen.sees(zone.box))) {
+function paintZoneNames({ pen, plans }, lettering) {
+  const named = plans.flatMap(({ zones }) => zones.filter(({ name, box }) => name && pen.sees(box)));
+  const keyOf = ({ name, box }) => JSON.stringify([name, box]);
+  for (const { name, box, shapes } of distinct(named, keyOf)) {
     const x = pen.x((box.left + box.right) / 2);
     const heights = [0.5, 0.35, 0.65, 0.2, 0.8].map((share) =>
       pen.y(box.top + share * (box.bottom - box.top)),
