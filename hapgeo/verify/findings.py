@@ -64,8 +64,3 @@ def shown(value: object) -> str:
 def metres(length_m: float) -> str:
     """Return a length, with centimetres only where it is short."""
     return f"{length_m:,.{2 if abs(length_m) < 10 else 0}f} m"
-
-
-def counted(count: float, noun: str) -> str:
-    """Return a count with its noun in the right number."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

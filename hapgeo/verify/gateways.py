@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from hapgeo.narrative import counted
 from hapgeo.verify.arrays import find, totals
-from hapgeo.verify.findings import Findings, counted, each, stale
+from hapgeo.verify.findings import Findings, each, stale
 from hapgeo.verify.survey import Survey
 from hapgeo.verify.traffic import SLACK_GBPS, own_demand_gbps
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from hapgeo.geo.geodesy import bearing_distance
+from hapgeo.narrative import counted
 from hapgeo.physics.ground import margin_db, off_axis_deg, received_power_w, required_power_w
 from hapgeo.verify.arrays import pick, totals, twins
 from hapgeo.verify.drift import dark_drifts
-from hapgeo.verify.findings import SLACK_M, Findings, counted, each, metres, shown, stale
+from hapgeo.verify.findings import SLACK_M, Findings, each, metres, shown, stale
 from hapgeo.verify.light import Light
 from hapgeo.verify.survey import Survey
 from hapgeo.verify.table import Table

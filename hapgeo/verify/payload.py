@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hapgeo.narrative import counted
 from hapgeo.physics.ground import ground_height_m, principal_radius_m
 from hapgeo.physics.ring import extended_radius_m, ring_tilt_deg
 from hapgeo.verify.arrays import highest, twins
-from hapgeo.verify.findings import SLACK_M, Findings, counted, each, shown, stale
+from hapgeo.verify.findings import SLACK_M, Findings, each, shown, stale
 from hapgeo.verify.survey import Survey
 
 _SLACK_DEG = 1e-6

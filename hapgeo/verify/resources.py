@@ -1,8 +1,9 @@
 """Whether every HAP lives on its sunlight, and the network on its budget."""
 
+from hapgeo.narrative import counted
 from hapgeo.physics.cost import hap_cost_day
 from hapgeo.physics.energy import energy_kwh_day
-from hapgeo.verify.findings import SLACK, Findings, counted, each, stale
+from hapgeo.verify.findings import SLACK, Findings, each, stale
 from hapgeo.verify.survey import Survey
 from hapgeo.verify.violation import Violation
 

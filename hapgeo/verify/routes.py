@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from hapgeo.narrative import counted
 from hapgeo.verify.arrays import find, spans, totals
-from hapgeo.verify.findings import Findings, counted, each, shown, stale
+from hapgeo.verify.findings import Findings, each, shown, stale
 from hapgeo.verify.mesh import ber_slack
 from hapgeo.verify.survey import Survey
 from hapgeo.verify.table import Table

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hapgeo.narrative import counted
 from hapgeo.result import Plan
 from hapgeo.schema import GEOMETRY, LAYERS, OPTIONAL_COLUMNS, REQUIRED_LAYERS
 from hapgeo.verify.arrays import find
-from hapgeo.verify.findings import Findings, counted, each, shown
+from hapgeo.verify.findings import Findings, each, shown
 from hapgeo.verify.table import Table, to_wgs84
 from hapgeo.verify.violation import Violation
 

@@ -6,8 +6,9 @@ of a HAP; a case is a failure together with a lightpath.
 
 import numpy as np
 
+from hapgeo.narrative import counted
 from hapgeo.verify.arrays import find, pick, twins
-from hapgeo.verify.findings import Findings, counted, each, shown
+from hapgeo.verify.findings import Findings, each, shown
 from hapgeo.verify.routes import Routes
 from hapgeo.verify.survey import Survey
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hapgeo.geo.geodesy import pairs_within
+from hapgeo.narrative import counted
 from hapgeo.schema import CARRIED
 from hapgeo.verify.arrays import find, pick, totals, twins
-from hapgeo.verify.findings import SLACK, SLACK_M, Findings, counted, each, first, shown, stale
+from hapgeo.verify.findings import SLACK, SLACK_M, Findings, each, first, shown, stale
 from hapgeo.verify.survey import Survey
 
 SLACK_GBPS = 1e-6

@@ -11,10 +11,11 @@ from hapgeo.geo.projection import stored
 from hapgeo.io.read import axes, columns, shapes
 from hapgeo.io.read.crs import WGS84, to_lonlat
 from hapgeo.io.read.positions import Origin, find_origin, on_globe
-from hapgeo.io.read.request import Request, counted
+from hapgeo.io.read.request import Request
 from hapgeo.io.read.side import CORRECT_ROWS
 from hapgeo.io.read.source import Source, read_table
 from hapgeo.io.read.table import Table, objects
+from hapgeo.narrative import counted
 
 _STEP_M = 500.0  # an edge this long bends by centimetres between two CRSs, short of the poles
 _MOST_STEPS = 2_000_000

@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from hapgeo.io.read import limits, shapes
 from hapgeo.io.read.encoding import decode
-from hapgeo.io.read.request import Request, counted, listed, quoted
+from hapgeo.io.read.request import Request, listed, quoted
 from hapgeo.io.read.table import Table, from_records, objects
+from hapgeo.narrative import counted
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
 _PROLOGUE = re.compile(r"\s*(<\?xml[^>]*>)?")

@@ -12,8 +12,9 @@ from pyproj import CRS
 from hapgeo.io.read import axes, limits, shapes
 from hapgeo.io.read.crs import SET_CRS, WGS84, in_degrees, resolve, share_in_area, to_lonlat
 from hapgeo.io.read.numbers import blanks, numbers
-from hapgeo.io.read.request import Request, counted, quoted
+from hapgeo.io.read.request import Request, quoted
 from hapgeo.io.read.table import Table
+from hapgeo.narrative import counted
 
 _GIVE_CRS = "Give the CRS with --src-crs, such as EPSG:32631"
 _NEAR_DEG = 10

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from hapgeo.io.read.request import Request, counted, listed, quoted
+from hapgeo.io.read.request import Request, listed, quoted
+from hapgeo.narrative import counted
 
 _FAR_M = 2_000_000
 _CELL_M = 200_000
