@@ -10,7 +10,7 @@ import shutil
 import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from hapgeo.io.read import limits, shapes
 from hapgeo.io.read.request import Request
 from hapgeo.io.read.table import Layer, Table, column_of
 from hapgeo.io.read.values import parsed_json, timestamps
+from hapgeo.schema import FORMAT_VERSION
 
 _EXACT_IN_FLOAT = 2**53
 
@@ -47,6 +48,7 @@ def geopackage_layers(path: Path, request: Request, scratch: Path) -> list[Layer
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
             schema = database.execute("SELECT name, lower(sql) FROM sqlite_master").fetchall()
+            _refuse_newer_plan(database, dict(schema), request)
     except (sqlite3.Error, UnicodeError) as error:
         raise request.damaged("GeoPackage", error) from None
     if "gpkg_contents" not in dict(schema):
@@ -64,6 +66,23 @@ def geopackage_layers(path: Path, request: Request, scratch: Path) -> list[Layer
         for name in names
         if name not in hidden
     ]
+
+
+def _refuse_newer_plan(
+    database: sqlite3.Connection, schema: dict[str, str | None], request: Request
+) -> None:
+    """A newer format may give its layers and columns other meanings."""
+    if not (schema.get("summary") or "").startswith("create table"):
+        return
+    query = "SELECT max(CAST(value AS INTEGER)) FROM summary WHERE key = 'format_version'"
+    with suppress(sqlite3.OperationalError):  # the user's own table of that name
+        version = database.execute(query).fetchone()[0] or 0
+        if version > FORMAT_VERSION:
+            raise request.error(
+                f"this plan has format version {version}, "
+                f"and this hapgeo reads up to {FORMAT_VERSION}",
+                "Upgrade hapgeo",
+            )
 
 
 def read_flatgeobuf(path: Path, scratch: Path, request: Request) -> Table:

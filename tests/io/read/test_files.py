@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import hapgeo
 from hapgeo.io.inputs import source_files
 from hapgeo.io.read import limits
 from tests.io.read import samples as s
@@ -162,3 +163,19 @@ def test_source_files_are_the_file_and_its_sidecars(tmp_path):
     assert set(source_files(path)) == set(tmp_path.iterdir()) - {other}
     assert source_files(other) == [other]
     assert s.read(path).nodes["name"][0] == "Évry"
+
+
+def test_a_plan_of_a_newer_format_is_no_input_but_a_summary_of_your_own_is_harmless(tmp_path):
+    plan = hapgeo.plan(s.sites(), hapgeo.Scenario(effort="quick"))
+    newer = hapgeo.write_geopackage(plan, tmp_path / "newer.gpkg")
+    own = s.write_layer(tmp_path / "own.gpkg", s.sites())
+    for path, sql in [
+        (newer, "UPDATE summary SET value = '2' WHERE key = 'format_version'"),
+        (own, "CREATE TABLE summary (total)"),
+    ]:
+        with closing(sqlite3.connect(path)) as database:
+            database.executescript(sql)
+    assert "format version 2" in s.refusal(newer)
+    with pytest.raises(hapgeo.InputError, match="format version 2"):
+        hapgeo.plan(own, existing=newer)
+    assert len(s.read(own).nodes) == len(s.sites())
