@@ -12,14 +12,14 @@ from hapgeo.design.partial import for_budget, for_coverage, merit, starting_poin
 from hapgeo.design.parts import Design, Layout, Sites
 from hapgeo.design.placement.regional import shrink, with_ring
 from hapgeo.design.placement.slack import save_relays
-from hapgeo.design.placement.tailoring import tailor
+from hapgeo.design.placement.tailoring import LARGEST_RING, tailor
 from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
 from hapgeo.design.race import MANY_HAPS, Entry, deepen, race, ranked, settled
 from hapgeo.design.rings import all_rings
 from hapgeo.errors import InfeasibleError
 
 _MOST_HEATS = 3
-_WIDE_RING = 20
+_WIDE_RING = 32  # a little inside the largest tailored ring, which leaves that one room to aim
 
 
 class Outcome(NamedTuple):
@@ -136,7 +136,9 @@ def trimmed(problem: Problem, design: Design) -> Design:
 def _tailored(problem: Problem, entries: list[Entry]) -> list[Entry]:
     """Tailor a few layouts. Unused beams now cost nothing, so a wide ring's fewer HAPs may win."""
     fewest = min(entries, key=lambda entry: (entry.haps, entry.layout.ring.m)).layout
-    wide = min(all_rings(problem.scenario), key=lambda ring: abs(ring.m - _WIDE_RING))
+    # HAPs that already fly may have been placed for the very largest.
+    size = LARGEST_RING if len(problem.existing) else _WIDE_RING
+    wide = min(all_rings(problem.scenario), key=lambda ring: abs(ring.m - size))
     smallest = min(entries, key=lambda entry: entry.layout.ring.m).layout
     starts = [fewest, entries[0].layout, smallest, fewest]
 

@@ -142,7 +142,7 @@ def _without(problem: Problem, layout: Layout, haps: list[int], seed: int) -> La
     """Return the layout less some HAPs, or None if that leaves nothing or changes nothing."""
     if np.isin(np.flatnonzero(layout.load), haps).all():
         return None
-    work = problem.work(0.06, most=0.002 * len(layout.stations))
+    work = problem.work(0.1, most=0.004 * len(layout.stations))
     thinner = without(problem, layout, haps, work, seed)
     return thinner if np.count_nonzero(thinner.load) < np.count_nonzero(layout.load) else None
 

@@ -9,7 +9,7 @@ from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 
 from hapgeo.geo.geodesy import distance_m, middle
 
-_UTM_HALF_WIDTH_M = 450_000  # scale error under 0.21%
+_UTM_HALF_WIDTH_M = 550_000  # scale error under 0.35%
 _AZIMUTHAL_RADIUS_M = 2_000_000  # scale error under 1.3%
 
 
@@ -57,7 +57,8 @@ def storage_crs(points: np.ndarray) -> CRS:
         return CRS.from_epsg(4326)
     east, north = centre.round(1)
     name = f"WGS 84 / Lambert azimuthal equal-area at {north:g}, {east:g}"
-    return ProjectedCRS(LambertAzimuthalEqualAreaConversion(north, east), name=name)
+    # The builder's own class breaks on methods such as to_2d, so return a plain CRS.
+    return CRS(ProjectedCRS(LambertAzimuthalEqualAreaConversion(north, east), name=name).to_wkt())
 
 
 def stored(geometries: np.ndarray, crs: CRS) -> GeoSeries:

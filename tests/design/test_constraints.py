@@ -101,6 +101,17 @@ def test_growing_a_network_keeps_its_haps_and_adds_little(plain, fleet):
     assert distance_m(lonlat(grown.haps[grown.haps["existing"]]), lonlat(plain.haps)).max() < 0.01
 
 
+def test_a_tailored_plan_needs_nothing_added_for_the_same_sites():
+    scenario = quick(fleet="tailored")
+    first = hapgeo.plan(NODES, scenario)
+    assert hapgeo.plan(NODES, scenario, existing=first).summary["haps_added"] == 0
+
+
+def test_a_plan_too_wide_for_utm_can_be_grown():
+    nodes = at_km([(0, 0), (1500, 0)])
+    assert hapgeo.plan(nodes, quick(), existing=hapgeo.plan(nodes)).summary["haps_added"] == 0
+
+
 def test_an_existing_hap_relays_for_free():
     plan = hapgeo.plan(at_km([(0, 0), (150, 0)]), quick(), existing=at_km([(75, 10)]))
     assert (plan.summary["haps_added"], plan.summary["relays"]) == (2, 1)

@@ -87,9 +87,9 @@ def _grown(draft: Draft, backbone: Backbone, *, frugal: bool) -> bool:
 def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None:
     """Thin the mesh out and protect it. Returns the backups, or None if ports run out."""
     if draft.scenario.survive == "none":
-        _thin(draft, relays, work, 0, lambda: True)
+        _thin(draft, relays, work, 0, lambda _: True)
         return [] if mend_splits(draft) else None
-    _thin(draft, relays[:0], work // 8, 1, lambda: True)
+    _thin(draft, relays[:0], work // 8, 1, lambda _: True)
     survival = Survival(draft)
     if not survival.build():
         return None
@@ -97,7 +97,7 @@ def _refined(draft: Draft, relays: np.ndarray, work: int) -> list[Backup] | None
     prune(draft, relays, 2 * work, survival.holds)
     rewire(draft, 1, 2 * work, survival.holds)
     prune(draft, relays, work // 2, survival.holds)
-    return survival.backups
+    return survival.backups if survival.proven or survival.build() else None
 
 
 def _thin(

@@ -18,8 +18,8 @@ _REGION_HAPS = 128
 _ROUNDS = 8  # a region's work is spent in about so many anneals
 _HEATS = (0.02, 0.05, 0.12)  # which suits depends on the traffic, so each anneal draws one
 
-Acceptable = Callable[[], bool]
-"""A further test of a mesh whose lightpaths are all routed."""
+Acceptable = Callable[[np.ndarray], bool]
+"""A further test of a mesh whose lightpaths are all routed, given the HAPs that lost links."""
 
 
 def shorten(draft: Draft) -> None:
@@ -60,7 +60,8 @@ def _reroutes(draft: Draft, links: np.ndarray, patience: float, acceptable: Acce
     riders = draft.riders(links)
     draft.begin_trial()
     draft.lift(riders)
-    routed = draft.route(STRETCH, patience=int(patience * len(riders))) and acceptable()
+    routed = draft.route(STRETCH, patience=int(patience * len(riders)))
+    routed = routed and acceptable(np.unique(draft.ends(links)))
     draft.end_trial(undo=not routed)
     return routed
 

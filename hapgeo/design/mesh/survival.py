@@ -8,6 +8,8 @@ from hapgeo.design.mesh.state import MAY_SPLIT, SOURCE, TARGET, WORK
 from hapgeo.design.parts import Backup
 
 _STRETCH = 4
+_EVERY_LOSS_HAPS = 100
+_NEAR_HAPS = 5
 
 
 def needless_splits(draft: Draft) -> np.ndarray:
@@ -34,48 +36,59 @@ def mend_splits(draft: Draft) -> bool:
 
 
 class Survival:
-    """Tests a draft against every single loss, and keeps the backups of the last one that passed.
+    """Tests a draft against single losses, and keeps the backups of the last one that passed.
 
     A loss must leave the rest of its network in one piece, whether or not traffic crosses there.
+    ``proven`` tells whether that last test tried every loss, so that ``backups`` is complete.
     """
 
     def __init__(self, draft: Draft) -> None:
         self.backups: list[Backup] = []
+        self.proven = False
         self._draft = draft
         self._hardest: dict[tuple[int, int], int] = {}  # when each loss last failed a test
 
     def build(self) -> bool:
-        """Add links until the draft survives. False if it cannot."""
+        """Add links until the draft survives every loss. False if it cannot."""
+        draft = self._draft
         while True:
-            links = len(self._draft.links)
-            if not (mend_splits(self._draft) and self._survives(self._draft, build=True)):
+            links, haps = len(draft.links), np.flatnonzero(draft.net.degree)
+            if not (mend_splits(draft) and self._survives(draft, haps, build=True)):
                 return False
-            if len(self._draft.links) == links or not self._draft.net.paths[:, MAY_SPLIT].any():
-                return True
-            if self.holds():
+            # New links can make a relay fly, or a split needless.
+            woken = np.count_nonzero(draft.net.degree) > len(haps)
+            if len(draft.links) == links or not (woken or draft.net.paths[:, MAY_SPLIT].any()):
                 return True
 
-    def holds(self) -> bool:
-        """Tell whether the draft survives as it stands."""
-        if len(needless_splits(self._draft)):
+    def holds(self, changed: np.ndarray) -> bool:
+        """Tell whether the draft still survives; in a large one, only the losses near a change."""
+        draft, haps = self._draft, np.flatnonzero(self._draft.net.degree)
+        if len(haps) > _EVERY_LOSS_HAPS:
+            xyz = draft.sky.xyz
+            away_m = np.linalg.norm(xyz[haps, None] - xyz[changed], axis=2).min(axis=1)
+            haps = haps[np.argsort(away_m, kind="stable")[: len(changed) + _NEAR_HAPS]]
+        elif len(needless_splits(draft)):
             return False
-        scratch = self._draft.scratch_copy()
-        passed = self._survives(scratch, build=False)
-        self._draft.net.tally[WORK:] = scratch.net.tally[WORK:]
+        scratch = draft.scratch_copy()
+        passed = self._survives(scratch, haps, build=False)
+        draft.net.tally[WORK:] = scratch.net.tally[WORK:]
         return passed
 
-    def _survives(self, draft: Draft, *, build: bool) -> bool:
-        losses = [(int(link), -1) for link in draft.links]
+    def _survives(self, draft: Draft, haps: np.ndarray, *, build: bool) -> bool:
+        links = dict.fromkeys(
+            link for hap in haps.tolist() for link in draft.links_at(hap).tolist()
+        )
+        losses = [(link, -1) for link in links]
         if draft.scenario.survive == "hap":
-            losses += [(-1, int(hap)) for hap in np.flatnonzero(draft.net.degree)]
-        backups = []
+            losses = [(-1, hap) for hap in haps.tolist()] + losses
+        whole, backups = len(haps) == np.count_nonzero(draft.net.degree), []
         for loss in sorted(losses, key=lambda loss: -self._hardest.get(loss, 0)):
             backup = _backup(draft, *loss, build=build)
             if backup is None:
                 self._hardest[loss] = draft.work
                 return False
             backups.append(backup)
-        self.backups = backups
+        self.backups, self.proven = backups, whole and (build or len(haps) <= _EVERY_LOSS_HAPS)
         return True
 
 

@@ -20,6 +20,7 @@ from hapgeo.design.placement.state import (
 
 _FIRST_PATIENCE = 400_000  # work for one attempt; it grows with each failure
 _PATIENCE_GROWTH = 1.05
+_TOLERANCES = (0.0, 2.0, 1.0, 0.0, *[0.5] * 8)  # in sites of median value
 _MEMORY = 0.9  # share of the sites' added weight that the next attempt inherits
 
 
@@ -104,13 +105,26 @@ def retire_fixed(cover: Cover) -> None:
             before.restore(cover)
 
 
-def gather(cover: Cover, value: np.ndarray, work: int) -> None:
-    """Shift the HAPs that there are, so that they serve the most value."""
+def gather(cover: Cover, value: np.ndarray, work: int, random: np.random.Generator) -> None:
+    """Move the HAPs that there are, so that they serve the most value.
+
+    They shift, with some tolerance of losses at first. After that, one that serves little at a time
+    starts afresh at an unserved site.
+    """
     cover.weight[:] = value / max(np.median(value), value.mean() / 10, 1e-300)
     best, most = _Snapshot.of(cover), value[cover.owner >= 0].sum()
-    for tolerance in (0.0, 2.0, 1.0, 0.5, 0.0):
+    loss, movable = np.zeros(len(cover.load)), np.flatnonzero(cover.status == MOVABLE)
+    for step, tolerance in enumerate(_TOLERANCES):
         close_hap(cover, -1)
-        shift_haps(cover, work // 5, tolerance)
+        if step >= 4 and len(movable) and cover.tally[POOL]:
+            best.restore(cover)
+            losses(cover, loss)
+            hap = int(movable[np.argmin(loss[movable] * random.uniform(1, 3, len(movable)))])
+            pool = cover.pool[: cover.tally[POOL]].copy()
+            close_hap(cover, hap)
+            if len(pool) and open_hap(cover, hap, int(random.choice(pool))):
+                close_hap(cover, -1)
+        shift_haps(cover, work // len(_TOLERANCES), tolerance)
         if np.ptp(value) > 0:
             _serve_dearest_first(cover)
         if value[cover.owner >= 0].sum() > most:

@@ -19,7 +19,8 @@ from hapgeo.physics.ground import ground_height_m
 from hapgeo.physics.ring import Ring
 
 # Small rings have wide beams at a low tilt; large ones reach furthest and aim most freely.
-_SIZES = (0, 4, 5, 6, 8, 12, 24, 48)
+LARGEST_RING = 48
+_SIZES = (0, 4, 5, 6, 8, 12, 24, LARGEST_RING)
 _TRIALS = 60
 _MOST_PASSES = 30
 
@@ -79,7 +80,7 @@ def _new_fleet(
         trial=np.zeros((2, 4)),
         polar=np.zeros((sites, 3)),
         arcs=np.zeros((sites, 2)),
-        last_place=np.zeros(max(_SIZES), np.int64),
+        last_place=np.zeros(LARGEST_RING, np.int64),
     )
 
 

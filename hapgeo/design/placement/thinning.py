@@ -93,6 +93,8 @@ def without(problem: Problem, layout: Layout, haps: list[int], work: int, seed: 
     def task(region: Region) -> None:
         share = len(region.haps) / len(layout.stations)
         search.bench(region.cover, np.flatnonzero(region.cover.load == 0))
-        search.gather(region.cover, layout.sites.value[region.sites], int(work * share))
+        search.gather(
+            region.cover, layout.sites.value[region.sites], int(work * share), region.random
+        )
 
     return in_regions(problem, layout, task, (seed,)).without_idle()
