@@ -5,6 +5,7 @@ Commands import the library only once they run, so that ``--help`` answers at on
 
 import gc
 import os
+import sys
 from typing import Any
 
 import click
@@ -50,6 +51,8 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes many objects and no garbage, and scanning them takes a fifth of a quick run.
     gc.set_threshold(200_000, 20, 20)
+    # A thread that comes back from a short kernel should not wait 5 ms for the interpreter.
+    sys.setswitchinterval(0.0005)
     try:
         main(prog_name="hapgeo")
     finally:

@@ -102,7 +102,8 @@ def _linked_up(
     def built(job: tuple[int, Entry]) -> Design | None:
         seed, entry = job
         try:
-            work = problem.work(1.2 if entry.layout.payloads else 2.0, most=0.05 * entry.haps + 0.3)
+            lesser = entry.layout.payloads or entry.haps > MANY_HAPS  # these take long elsewhere
+            work = problem.work(1.2 if lesser else 2.0, most=0.05 * entry.haps + 0.3)
             return link_up(problem, prepare(entry.layout), work=work, seed=seed)
         except ShortOfEnergy:
             return None

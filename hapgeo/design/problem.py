@@ -107,7 +107,7 @@ class Problem:
         ``seconds`` is roughly its time on one core for 3,000 nodes at normal effort. It grows more
         slowly than the input, and ``most`` caps it for problems that are soon exhausted.
         """
-        scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.62
+        scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.68
         return int(min(seconds * scale, most) * _EFFORT[self.scenario.effort] * 0.7e9)
 
     def map(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:

@@ -74,7 +74,8 @@ def plan_layers(inputs: Inputs, problem: Problem, design: Design) -> dict[str, p
         shapes["existing"] = shapely.points(problem.existing)
     extent = [node_points, mesh.stations, shapely.get_coordinates(shapes.get("gateways", []))]
     crs = storage_crs(np.vstack(extent))
-    layers = {name: _layer(name, table, shapes.get(name), crs) for name, table in tables.items()}
+    made = problem.map(lambda name: _layer(name, tables[name], shapes.get(name), crs), list(tables))
+    layers = dict(zip(tables, made, strict=True))
     if inputs.no_fly is not None:
         layers["no_fly"] = _zones(inputs.no_fly, crs, np.vstack(extent))
     if inputs.rejected is not None:

@@ -78,16 +78,30 @@ def _dense_first(xyz: np.ndarray, waiting: np.ndarray, sparseness: np.ndarray) -
 
 def shrink(problem: Problem, layout: Layout, work: int, seed: int) -> Layout:
     """Serve the same sites with fewer HAPs."""
-    haps = len(layout.stations)
-    rounds = 1 if haps <= _WHOLE_HAPS else int(np.clip(work / haps / 400_000, 2, 12))
+    haps = len(_sociable(layout))
+    rounds = 1 if haps <= _WHOLE_HAPS else int(np.clip(work / haps / 600_000, 1, 12))
 
     def task(region: Region) -> None:
-        share = len(region.haps) / len(layout.stations) / rounds
+        share = len(region.haps) / haps / rounds
         search.shrink(region.cover, int(work * share), region.random)
 
     for turn in range(rounds):
-        layout = in_regions(problem, layout, task, (seed, turn)).without_idle()
+        layout = in_regions(problem, layout, task, (seed, turn), only=_sociable(layout))
+        layout = layout.without_idle()
     return layout
+
+
+def _sociable(layout: Layout) -> np.ndarray:
+    """Return the HAPs with a site that could share a HAP with another's."""
+    xyz, diameter_m = cartesian(layout.stations), 2 * layout.ring.radius_m
+    spread_m, served = np.zeros(len(xyz)), layout.owner >= 0
+    away_m = np.linalg.norm(
+        cartesian(layout.sites.points[served]) - xyz[layout.owner[served]], axis=1
+    )
+    np.maximum.at(spread_m, layout.owner[served], away_m)
+    distance, near = KDTree(xyz).query(xyz, np.arange(2, 8))
+    gap_m = distance - spread_m[:, None] - np.append(spread_m, 0)[near]
+    return np.flatnonzero((gap_m <= diameter_m).any(axis=1))
 
 
 def settle(problem: Problem, layout: Layout, rounds: int) -> Layout:
@@ -108,17 +122,19 @@ def in_regions(
     task: Callable[[Region], None],
     seed: tuple[int, ...],
     *,
+    only: np.ndarray | None = None,
     with_unserved: bool = True,
 ) -> Layout:
-    """Cut a layout into regions, and run a task on each, in parallel.
+    """Cut a layout, or ``only`` some of its HAPs, into regions, and run a task on each in parallel.
 
     Unserved sites go with the nearest HAP. A region whose new stations crowd a neighbour's new
     stations is done again, so the outcome never depends on which finished first.
     """
     xyz = cartesian(layout.stations)
-    most = _WHOLE_HAPS if len(xyz) <= _WHOLE_HAPS else _REGION_HAPS
+    only = np.arange(len(xyz)) if only is None else only
+    most = _WHOLE_HAPS if len(only) <= _WHOLE_HAPS else _REGION_HAPS
     random = np.random.default_rng([problem.scenario.seed, *seed])
-    groups = split_evenly(xyz, most, random, widest_m=_WIDEST_M)
+    groups = [only[rows] for rows in split_evenly(xyz[only], most, random, widest_m=_WIDEST_M)]
     unserved = np.flatnonzero((layout.owner < 0) & with_unserved)
     distance, nearest = KDTree(xyz).query(cartesian(layout.sites.points[unserved]))
     nearest[distance > 3 * layout.ring.radius_m] = -1
