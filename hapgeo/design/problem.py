@@ -22,7 +22,8 @@ _Result = TypeVar("_Result")
 SNAP_M = 1.0
 """The most that a position moves when it is snapped to the solver's grid."""
 
-_EFFORT = {"quick": 0.12, "normal": 1.0, "thorough": 8.0}
+_EFFORT = {"quick": 0.1, "normal": 1.0, "thorough": 8.0}
+_WORK_PER_SECOND = 0.62e9
 
 
 class Blocked(Exception):
@@ -108,7 +109,7 @@ class Problem:
         slowly than the input, and ``most`` caps it for problems that are soon exhausted.
         """
         scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.68
-        return int(min(seconds * scale, most) * _EFFORT[self.scenario.effort] * 0.7e9)
+        return int(min(seconds * scale, most) * _EFFORT[self.scenario.effort] * _WORK_PER_SECOND)
 
     def map(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
         """Apply a function to independent items on all cores, and keep their order."""

@@ -107,4 +107,5 @@ def _templates() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         extensions=["jinja2.ext.do"],
+        optimized=False,  # compiling a template takes longer than running it
     )
