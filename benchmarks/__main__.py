@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from benchmarks import sweep_scaling
+from benchmarks.browser import seconds_to_draw
 from benchmarks.node_sets import country, square, to_lonlat, write_csv
 from benchmarks.process import hapgeo, plan
 
@@ -121,7 +122,12 @@ def scale(folder: Path, _: list[Path]) -> Rows:
     run = plan(write_csv(country(100_000, cities=2), folder / "nodes.csv"), folder)
     measured = f"{run.seconds:.0f} s, {run.gigabytes:.2f} GB, gap {run.summary['gap']:.0%}"
     yield "100,000 nodes, two cities of 20,000", "≤ 3 min, ≤ 2 GB", measured
-    yield "Its report", "≤ 20 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.1f} MB"
+    page = folder / "plan.html"
+    yield (
+        "Its report",
+        "≤ 20 MB, ≤ 5 s",
+        f"{page.stat().st_size / 1e6:.1f} MB, drawn in {seconds_to_draw(page):.1f} s",
+    )
     small, large = (
         plan(write_csv(country(nodes), folder / "nodes.csv"), folder).seconds
         for nodes in (10_000, 100_000)

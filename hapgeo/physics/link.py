@@ -26,11 +26,6 @@ def link_ber(length_m: Values, scenario: Scenario) -> Values:
     return np.array(rates, dtype=float)[places].reshape(np.shape(length_m))[()]
 
 
-def route_ber(link_bers: Values) -> float:
-    """Return the BER of links in series with no regeneration: 1 − Π(1 − BER)."""
-    return float(-np.expm1(np.sum(np.log1p(-np.asarray(link_bers)))))
-
-
 @lru_cache(maxsize=32)
 def longest_link_m(scenario: Scenario) -> float:
     """Return the longest link that meets ``max_ber`` and clears the Earth; 0 if there is none."""

@@ -8,7 +8,6 @@ from scipy.special import erfc, gammaln, kve
 
 from hapgeo import Scenario
 from hapgeo.physics import link_ber, longest_link_m
-from hapgeo.physics.link import route_ber
 
 DEFAULT = Scenario()
 
@@ -99,8 +98,3 @@ def test_both_ends_may_drift():
 def test_no_power_reaches_past_the_horizon():
     tangent_m = math.sqrt(6_391_000**2 - 6_371_000**2)
     assert longest_link_m(Scenario(link_power_w=1e6)) == pytest.approx(2 * tangent_m, rel=0.002)
-
-
-def test_errors_along_a_route_compound():
-    assert route_ber([0.1, 0.2]) == pytest.approx(1 - 0.9 * 0.8)
-    assert route_ber([1e-20, 2e-20]) == pytest.approx(3e-20, abs=0, rel=1e-12)

@@ -70,15 +70,12 @@ def rewire(draft: Draft, spare_links: int, work: int, acceptable: Acceptable) ->
     """Anneal the links of one region after another. HAPs keep ``spare_links`` over their need."""
     linked = np.flatnonzero(draft.net.degree)
     parts = [linked[p] for p in split_evenly(draft.sky.xyz[linked], _REGION_HAPS, draft.random)]
-    ends = draft.ends(draft.links)
-    inside = [np.isin(ends, haps).all(axis=1) for haps in parts]
-    surplus = np.array(
-        [max(on.sum() - len(haps) + 1, 0) for on, haps in zip(inside, parts, strict=True)]
-    )
-    each = min(work / max(surplus.sum(), 1), work / 20)  # a near tree has little left to gain
+    every = draft.links
+    regions = [(haps, every[np.isin(draft.ends(every), haps).all(axis=1)]) for haps in parts]
+    surplus = [max(len(links) - len(haps) + 1, 0) for haps, links in regions]
+    each = work / max(sum(surplus), 20)  # a near tree has little left to gain
     stop = draft.work + work
-    for haps, count in zip(parts, surplus, strict=True):
-        links = draft.links[np.isin(draft.ends(draft.links), haps).all(axis=1)]
+    for (haps, links), count in zip(regions, surplus, strict=True):
         # Work too thin for a few trials is wasted, so a large mesh has some regions done well.
         least = len(draft.riders(links)) * 30_000 + len(links) ** 2 * 4000
         share = max(int(each * count), least) if len(parts) > 1 else int(each * count)
