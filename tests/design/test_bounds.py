@@ -12,7 +12,7 @@ from hapgeo.design.bounds.haps import hap_weights
 from hapgeo.design.bounds.links import _links_to_carry
 from hapgeo.geo.geodesy import lonlat
 from hapgeo.physics import network_cost_day, widest_ring
-from tests.support import at_km, quick
+from tests.support import at_km
 
 
 def maximal_sets(xy, radius):
@@ -63,7 +63,7 @@ def test_the_hap_bound_is_true_and_close(seed, wavelengths):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bounds_and_the_plan_enclose_the_exact_optimum(seed):
-    xy, scenario = town_and_country(seed), quick(solar_kwh=45)
+    xy, scenario = town_and_country(seed), hapgeo.Scenario(solar_kwh=45)
     rings = [ring for m in range(24) if (ring := widest_ring(m, scenario))]
     haps = [exact_haps(xy, ring.radius_m / 1000, 80) for ring in rings]
     # So little traffic fits on any tree, and no gap needs a relay.
