@@ -74,7 +74,7 @@ def placement(folder: Path, _: list[Path]) -> Rows:
 
 def speed(folder: Path, _: list[Path]) -> Rows:
     """3,000 nodes, start-up and the first run."""
-    for side_km in (100, 1000):
+    for side_km in (100, 1000, 3000):
         nodes = write_csv(square(3000, side_km), folder / "nodes.csv")
         normal, quick = plan(nodes, folder), plan(nodes, folder, "--effort=quick")
         dearer = quick.summary["cost_day"] / normal.summary["cost_day"] - 1

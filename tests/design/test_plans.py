@@ -108,8 +108,13 @@ def test_cores_and_row_order_do_not_change_the_plan(fleet):
 
 @pytest.mark.parametrize("fleet", ["uniform", "tailored"])
 def test_very_wide_beams_pass_check_with_a_warning(fleet):
-    plan = hapgeo.plan(scatter(300, 120), quick(aperture_radius_m=10, fleet=fleet))
+    plan = hapgeo.plan(scatter(300, 200), quick(aperture_radius_m=10, fleet=fleet))
     assert "flat ground" in plan.summary["warnings"][0]
+
+
+def test_the_long_ellipses_of_low_haps_pass_check():
+    plan = hapgeo.plan(scatter(300, 120), quick(altitude_m=1000, fleet="tailored"))
+    assert plan.beams["tilt_deg"].max() > 80
 
 
 def test_the_seed_changes_the_search():
