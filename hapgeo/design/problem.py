@@ -105,10 +105,11 @@ class Problem:
     def work(self, seconds: float, most: float = np.inf) -> int:
         """Return a budget of kernel work, which is what makes results repeatable.
 
-        ``seconds`` is roughly its time on one core for 3,000 nodes at normal effort. It grows more
-        slowly than the input, and ``most`` caps it for problems that are soon exhausted.
+        ``seconds`` is roughly its time on one core for 3,000 nodes at normal effort. It grows with
+        the input, beyond 20,000 nodes more slowly. ``most`` caps it for small problems.
         """
-        scale = max(len(self.nodes.points) / 3000, 1.0) ** 0.68
+        size = max(len(self.nodes.points) / 3000, 1.0)
+        scale = min(size, 4 * size**0.29)
         return int(min(seconds * scale, most) * _EFFORT[self.scenario.effort] * _WORK_PER_SECOND)
 
     def map(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:

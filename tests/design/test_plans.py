@@ -114,7 +114,7 @@ def test_very_wide_beams_pass_check_with_a_warning(fleet):
 
 def test_the_long_ellipses_of_low_haps_pass_check():
     plan = hapgeo.plan(scatter(300, 120), quick(altitude_m=1000, fleet="tailored"))
-    assert plan.beams["tilt_deg"].max() > 80
+    assert (plan.beams["tilt_deg"] + plan.beams["width_deg"] / 2).max() > 88
 
 
 def test_the_seed_changes_the_search():

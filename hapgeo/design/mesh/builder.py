@@ -14,6 +14,7 @@ from hapgeo.scenario import Scenario
 
 _DETOUR = 2  # hops over the ideal beyond which a new link is built instead
 _ATTEMPTS = 10
+_LARGE_HAPS = 150
 
 
 def links_needed(
@@ -79,6 +80,8 @@ def _grown(draft: Draft, backbone: Backbone, *, frugal: bool) -> bool:
     def joined() -> bool:
         return all(draft.join(a, b) for a, b in backbone.edges)
 
+    if len(draft.stations) > _LARGE_HAPS:  # too large for rewiring to undo a wasteful start
+        draft.allow_detours()
     if frugal:
         return joined() and draft.grow(2 * STRETCH, patience=500)
     return draft.grow(1, _DETOUR, patience=200) and joined()
@@ -106,7 +109,9 @@ def _thin(
     if work == 0:
         return
     stop = draft.work + work
-    prune(draft, relays, work // 2, acceptable)
+    # A large mesh gains more from one whole pass of pruning than from rewiring a few regions.
+    share = 0.9 if len(draft.stations) > _LARGE_HAPS else 0.5
+    prune(draft, relays, int(work * share), acceptable)
     shorten(draft)
     rewire(draft, spare_links, int((stop - draft.work) * 0.9), acceptable)
     prune(draft, relays, max(stop - draft.work, work // 10), acceptable)

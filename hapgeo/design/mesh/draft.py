@@ -91,9 +91,21 @@ class Draft:
             dice=dice(scenario.seed, seed),
         )
         self._vacant: list[int] = []
+        self._leeway = np.zeros(len(paths), np.int32)
         self._rough: set[int] = set()
         self._add_room()
         state.lift_all(self.net, self.random.permutation(len(paths)))
+
+    def allow_detours(self) -> None:
+        """Let lightpaths between lightly loaded HAPs go further round before a link is built.
+
+        Their links have wavelengths to spare, so a detour costs nothing.
+        """
+        paths, wavelengths = self.net.paths, self.scenario.wavelengths
+        own = np.bincount(paths[:, [SOURCE, TARGET]].ravel()) / 2
+        busier = np.maximum(own[paths[:, SOURCE]], own[paths[:, TARGET]])
+        self._leeway = np.minimum(1.5 * wavelengths // busier, 4).astype(np.int32)
+        paths[:, state.IDEAL_HOPS] += self._leeway
 
     def scratch_copy(self) -> "Draft":
         """Return a copy to try other routes on, even while a trial is open. It cannot build."""
@@ -229,7 +241,7 @@ class Draft:
     def join(self, a: int, b: int) -> bool:
         """Build the links, if any, that two HAPs need to be joined; False if they cannot be."""
         if not self.joined(a, b):
-            self._build_all(self._extension(a, b, -1, 2.0, math.inf)[0])
+            self._build_all(self._extension(self.sky, a, b, -1, 2.0, math.inf)[0])
         return self.joined(a, b)
 
     def grow(self, stretch: int, detour: int = UNLIMITED, patience: int = 0) -> bool:
@@ -247,12 +259,14 @@ class Draft:
 
     def _make_room(self, below_top: int) -> bool:
         """Build links for the top pending lightpath and route it, trying ever quieter routes."""
-        row = self.net.paths[self.net.pending[below_top]]
+        path = self.net.pending[below_top]
+        row, sky = self.net.paths[path], self.sky
+        sky = sky._replace(link_hops=sky.link_hops + 1.5 * self._leeway[path].item())
         source, target = int(row[SOURCE]), int(row[TARGET])
         for leeway_m in (2 * self.range_m, math.inf):
             for loss_hops in (2.0, 2.0, 30.0, 1e5, 30.0):
                 wave = self._likely_wave(source, target)
-                new, loss = self._extension(source, target, wave, loss_hops, leeway_m)
+                new, loss = self._extension(sky, source, target, wave, loss_hops, leeway_m)
                 if math.isinf(loss):
                     continue
                 if loss > self.net.max_loss and loss_hops == 1e5:
@@ -274,10 +288,10 @@ class Draft:
         return int(np.argmax(odds))
 
     def _extension(
-        self, source: int, target: int, wave: int, loss_hops: float, leeway_m: float
+        self, sky: Sky, source: int, target: int, wave: int, loss_hops: float, leeway_m: float
     ) -> tuple[list[tuple[int, int]], float]:
         """Return the new links of the cheapest route, and its loss: infinite if there is none."""
-        net, sky, hap = self.net, self.sky, int(target)
+        net, hap = self.net, int(target)
         net.tally[WORK] += 3 * _CALL_WORK
         if not cheapest_extension(net, sky, int(source), hap, wave, loss_hops, leeway_m):
             return [], math.inf
