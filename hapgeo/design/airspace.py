@@ -4,11 +4,10 @@ import numpy as np
 import shapely
 
 from hapgeo.design.partition import split_evenly
-from hapgeo.geo.geodesy import cartesian
+from hapgeo.geo.geodesy import SHORTEST_DEGREE_M, cartesian
 from hapgeo.geo.projection import LocalPlane
 
 _SIMPLIFY_M = 10.0
-_DEGREE_M = 110_500.0  # no degree of latitude is shorter
 
 
 class Airspace:
@@ -80,7 +79,7 @@ def edges_of(closed: shapely.Geometry) -> np.ndarray:
 def surroundings(points: np.ndarray, within_m: float) -> shapely.Geometry:
     """Return a box in longitude and latitude, repeated across 180°, that holds all near points."""
     longitude, latitude = points.T
-    pad = within_m / _DEGREE_M + 0.01
+    pad = within_m / SHORTEST_DEGREE_M + 0.01
     south, north = max(latitude.min() - pad, -90), min(latitude.max() + pad, 90)
     pad = min(pad / np.cos(np.radians(max(-south, north))), 180)
     longitude = longitude[0] + (longitude - longitude[0] + 180) % 360 - 180

@@ -10,7 +10,7 @@ from hapgeo.design.parts import Sites
 from hapgeo.design.problem import Demands, Gateways, Problem, reach_m
 from hapgeo.design.rings import farthest_ring
 from hapgeo.errors import InfeasibleError, InputError, ScenarioError
-from hapgeo.geo.geodesy import cartesian, lonlat, pairs_within
+from hapgeo.geo.geodesy import cartesian, distance_m, lonlat, pairs_within
 from hapgeo.inputs import Inputs
 from hapgeo.physics.ground import ground_height_m
 from hapgeo.progress import Progress
@@ -159,8 +159,9 @@ def _existing(inputs: Inputs, airspace: Airspace, scenario: Scenario) -> np.ndar
             f"Existing HAP {closed[0] + 1} is in a no-fly zone, or within drift_m of one. Take it "
             "out of the existing HAPs, or change the zone."
         )
-    pairs, apart_m = pairs_within(stations, scenario.min_separation_m - 0.005)
+    pairs = pairs_within(stations, scenario.min_separation_m - 0.005)
     if len(pairs) and scenario.min_separation_m:
+        apart_m = distance_m(*stations[pairs.T])
         a, b = pairs[np.argmin(apart_m)] + 1
         raise ScenarioError(
             f"Existing HAPs {a} and {b} are {apart_m.min():.0f} m apart, less than "

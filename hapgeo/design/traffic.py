@@ -52,7 +52,7 @@ def _assumed(layout: Layout, network: np.ndarray, scenario: Scenario) -> _Flows:
                 f"Lower reach_km to about {scenario.reach_km * _MOST_PAIRS / count:.0f}, or give "
                 "demands or gateways."
             )
-    pairs = serving[pairs_within(layout.stations[serving], reach_m)[0]]
+    pairs = serving[pairs_within(layout.stations[serving], reach_m)]
     pairs = pairs[np.equal(*network[pairs.T])]
     a, b = np.concatenate([pairs, pairs[:, ::-1]]).T
     around = load + np.bincount(a, load[b], len(load))

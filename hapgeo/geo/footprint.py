@@ -7,7 +7,7 @@ laid on the globe by bearing and distance from the HAP.
 import numpy as np
 import shapely
 
-from hapgeo.geo.geodesy import travel
+from hapgeo.geo.geodesy import from_plane
 from hapgeo.physics.ground import footprint_ellipse
 from hapgeo.physics.numeric import Values
 
@@ -50,5 +50,4 @@ def _is_sliver(hole: shapely.Polygon, reach_m: float) -> bool:
 def on_globe(shapes: np.ndarray, stations: np.ndarray) -> np.ndarray:
     """Lay plane shapes round their HAPs' stations; return them in longitude and latitude."""
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    points = travel(stations[owner], np.degrees(np.arctan2(*xy.T)), np.hypot(*xy.T))
-    return shapely.set_coordinates(shapes.copy(), points)
+    return shapely.set_coordinates(shapes.copy(), from_plane(stations, owner, xy))

@@ -10,7 +10,11 @@ from scipy.spatial import KDTree
 
 from hapgeo.physics.numeric import Values
 
+SHORTEST_DEGREE_M = 110_500.0
+"""No degree of latitude is shorter."""
+
 _WGS84 = Geod(ellps="WGS84")
+_NEARBY_M = 50_000.0
 
 
 def lonlat(points: GeoDataFrame) -> np.ndarray:
@@ -39,6 +43,28 @@ def travel(start: Values, bearing_deg: Values, length_m: Values) -> np.ndarray:
     return np.stack([longitude, latitude], axis=-1).reshape(*columns[0].shape, 2)
 
 
+def from_plane(centres: np.ndarray, owner: np.ndarray, xy: np.ndarray) -> np.ndarray:
+    """Return where ``travel`` leads from ``centres[owner]``, given metres east and north.
+
+    Nearby, an arc with the ellipsoid's curvature is right to a centimetre and far faster.
+    """
+    (sin_lon, sin_lat), (cos_lon, cos_lat) = (f(np.radians(centres.T)) for f in (np.sin, np.cos))
+    flat = 1 - _WGS84.es * sin_lat**2
+    east_bend, north_bend = np.sqrt(flat) / _WGS84.a, flat**1.5 / (_WGS84.a * (1 - _WGS84.es))
+    (x, y), squared = xy.T, np.einsum("ij,ij->i", xy, xy)
+    drop = (x * x * east_bend[owner] + y * y * north_bend[owner]) / 2
+    east, north = xy.T * (1 - squared / (6 * _WGS84.a**2))
+    outwards = -north * sin_lat[owner] - drop * cos_lat[owner]
+    xyz = cartesian(centres)[owner]
+    xyz[:, 0] += outwards * cos_lon[owner] - east * sin_lon[owner]
+    xyz[:, 1] += outwards * sin_lon[owner] + east * cos_lon[owner]
+    xyz[:, 2] += north * cos_lat[owner] - drop * sin_lat[owner]
+    points, far = surface(xyz), np.flatnonzero(squared > _NEARBY_M**2)
+    bearing = np.degrees(np.arctan2(x[far], y[far]))
+    points[far] = travel(centres[owner[far]], bearing, np.sqrt(squared[far]))
+    return points
+
+
 def cartesian(points: np.ndarray) -> np.ndarray:
     """Return Earth-centred coordinates in metres. A chord is never longer than its geodesic."""
     longitude, latitude = np.radians(points[..., 0]), np.radians(points[..., 1])
@@ -61,12 +87,16 @@ def middle(points: np.ndarray) -> np.ndarray:
     return surface((xyz.min(axis=0) + xyz.max(axis=0)) / 2)
 
 
-def pairs_within(points: np.ndarray, limit_m: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return the sorted index pairs (i < j) that are at most so far apart, and their distances."""
-    pairs = KDTree(cartesian(points)).query_pairs(limit_m + 1e-6, output_type="ndarray")
+def pairs_within(points: np.ndarray, limit_m: float) -> np.ndarray:
+    """Return the sorted index pairs (i < j) that are at most so far apart."""
+    xyz = cartesian(points)
+    pairs = KDTree(xyz).query_pairs(limit_m + 1e-6, output_type="ndarray")
     pairs = pairs[np.argsort(pairs[:, 0] * len(points) + pairs[:, 1])]
-    lengths = distance_m(points[pairs[:, 0]], points[pairs[:, 1]])
-    return pairs[lengths <= limit_m], lengths[lengths <= limit_m]
+    # Geodesics are slow, and only chords that come close to the limit leave any doubt.
+    sure_m = limit_m * (1 - (limit_m / _WGS84.b) ** 2 / 20) - 1e-6
+    within = np.linalg.norm(xyz[pairs[:, 0]] - xyz[pairs[:, 1]], axis=1) < sure_m
+    within[~within] = distance_m(*points[pairs[~within].T]) <= limit_m
+    return pairs[within]
 
 
 def components(count: int, pairs: np.ndarray) -> np.ndarray:

@@ -19,7 +19,8 @@ _DEGREE_M = 111_320.0
 def check_airspace(survey: Survey) -> Findings:
     """Check separation, no-fly zones and existing HAPs."""
     scenario, existing = survey.scenario, survey.existing
-    pairs, gaps = pairs_within(survey.stations, scenario.min_separation_m)
+    pairs = pairs_within(survey.stations, scenario.min_separation_m)
+    gaps = distance_m(*survey.stations[pairs.T])
     yield from each(
         "separation",
         gaps < scenario.min_separation_m - SLACK_M,

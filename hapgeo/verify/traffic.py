@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.geo.geodesy import pairs_within
+from hapgeo.geo.geodesy import distance_m, pairs_within
 from hapgeo.narrative import counted
 from hapgeo.schema import CARRIED
 from hapgeo.verify.arrays import find, pick, totals, twins
@@ -51,11 +51,10 @@ def _assumed(survey: Survey) -> Traffic:
     scenario, nodes, paths = survey.scenario, survey.node_count, survey.lightpaths
     senders = np.flatnonzero(nodes * scenario.node_gbps)
     reach_m = scenario.reach_km * 1000
-    pairs, lengths = pairs_within(survey.stations[senders], reach_m + SLACK_M)
-    a, b = senders[pairs.T]
+    a, b = senders[pairs_within(survey.stations[senders], reach_m + SLACK_M).T]
     near = survey.network[a] == survey.network[b]
     # Rounding decides whether a pair at the very limit is within reach, so either way is right.
-    edge = near & (lengths > reach_m - SLACK_M)
+    edge = near & (distance_m(survey.stations[a], survey.stations[b]) > reach_m - SLACK_M)
     if edge.any():
         routed = paths["@source_hap"] * len(nodes) + paths["@target_hap"]
         near[edge] = np.isin((a * len(nodes) + b)[edge], routed)

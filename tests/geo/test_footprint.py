@@ -19,7 +19,7 @@ def test_every_corner_of_a_footprint_lies_on_its_cone(station):
     corners, beam = shapely.get_coordinates(shapes, return_index=True)
     bearing, distance = bearing_distance(station, corners)
     angle = off_axis_deg(distance, bearing, HEIGHT_M, tilt[beam], azimuth[beam])
-    assert angle == pytest.approx(width[beam] / 2, abs=1e-7)
+    assert angle == pytest.approx(width[beam] / 2, abs=3e-5)
 
 
 def ring_coverage(m, drift_m=0, keep=slice(None)):

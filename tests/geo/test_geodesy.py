@@ -9,6 +9,7 @@ from hapgeo.geo.geodesy import (
     cartesian,
     components,
     distance_m,
+    from_plane,
     lonlat,
     middle,
     pairs_within,
@@ -71,13 +72,21 @@ def test_pairs_within_agrees_with_trying_every_pair(centre):
     points = lonlat(scatter(60, side_km=4000, centre=centre))
     every = np.array(list(itertools.combinations(range(60), 2)))
     lengths = distance_m(*points[every.T])
-    pairs, found = pairs_within(points, 2e6)
-    assert pairs.tolist() == every[lengths <= 2e6].tolist()
-    assert found.tolist() == lengths[lengths <= 2e6].tolist()
+    for limit_m in (*np.sort(lengths)[::150], *np.sort(lengths)[::150] - 0.01, 2e7):
+        assert pairs_within(points, limit_m).tolist() == every[lengths <= limit_m].tolist()
+
+
+def test_points_from_a_plane_are_where_geodesics_lead():
+    random, centres = np.random.default_rng(0), np.vstack([POINTS, [[180, 0], [10, 90], [0, -90]]])
+    owner = random.integers(len(centres), size=20_000)
+    bearing, length_m = random.uniform(0, 360, len(owner)), random.uniform(0, 120e3, len(owner))
+    xy = np.column_stack([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
+    points = from_plane(centres, owner, xy * length_m[:, None])
+    assert distance_m(points, travel(centres[owner], bearing, length_m)).max() < 0.01
 
 
 def test_points_on_one_spot_are_within_no_distance():
-    assert pairs_within(POINTS[[0, 1, 0]], 0)[0].tolist() == [[0, 2]]
+    assert pairs_within(POINTS[[0, 1, 0]], 0).tolist() == [[0, 2]]
 
 
 def test_components_label_lone_points_too():

@@ -39,9 +39,9 @@ def _loss_table(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
 
 def _sky(backbone: Backbone, ports: np.ndarray, link_hops: float, scenario: Scenario) -> Sky:
     stations = backbone.stations
-    pairs, lengths = pairs_within(stations, link_range_m(scenario))
-    same_network = np.equal(*backbone.network[pairs.T])
-    pairs, loss = pairs[same_network], np.interp(lengths[same_network], *_loss_table(scenario))
+    pairs = pairs_within(stations, link_range_m(scenario))
+    pairs = pairs[np.equal(*backbone.network[pairs.T])]
+    loss = np.interp(distance_m(*stations[pairs.T]), *_loss_table(scenario))
     one, other = np.concatenate([pairs, pairs[:, ::-1]]).T
     order = np.lexsort((other, one))
     return Sky(

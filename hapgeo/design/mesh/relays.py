@@ -83,7 +83,8 @@ def _way_round(
         wide = _sunflower(middle(ends), widening * (length_m / 2 + range_m), count)
         points = np.vstack([*nudged, wide])
         points = np.vstack([ends, points[_is_free(problem, stations, points)]])
-        pairs, hop_m = pairs_within(points, range_m)
+        pairs = pairs_within(points, range_m)
+        hop_m = distance_m(*points[pairs.T])
         apart = hop_m > problem.scenario.min_separation_m + 0.1
         weight = 1 + 0.01 * (hop_m[apart] / range_m) ** 2
         graph = coo_array((weight, pairs[apart].T), shape=(len(points),) * 2)
@@ -147,7 +148,7 @@ def _without_cut_haps(problem: Problem, backbone: Backbone) -> Backbone:
     import networkx as nx
 
     def in_range() -> np.ndarray:
-        pairs, _ = pairs_within(backbone.stations, link_range_m(problem.scenario))
+        pairs = pairs_within(backbone.stations, link_range_m(problem.scenario))
         return pairs[np.equal(*backbone.network[pairs.T])]
 
     pairs = in_range()

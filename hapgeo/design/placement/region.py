@@ -10,7 +10,7 @@ from hapgeo.design.compiled import dice
 from hapgeo.design.parts import Layout
 from hapgeo.design.placement.state import FIXED, MOVABLE, OBSTACLE, VACANT, new_cover
 from hapgeo.design.problem import Problem
-from hapgeo.geo.geodesy import cartesian
+from hapgeo.geo.geodesy import SHORTEST_DEGREE_M, cartesian
 from hapgeo.geo.projection import LocalPlane
 
 
@@ -57,7 +57,7 @@ class Region:
         self.sites, self.haps, sites_xy = sites[order], haps, xy[order]
         self._stations, self._haps_xy = layout.stations[haps], xy[len(sites) :]
 
-        obstacles = self.plane.project(_others_near(layout, haps, points, around_m))
+        obstacles = self.plane.project(others_near(layout, haps, points, around_m))
         status = np.where(haps < layout.fixed, FIXED, MOVABLE)
         slot = np.full(len(layout.stations) + 1, -1)
         slot[haps] = np.arange(len(haps))
@@ -89,15 +89,13 @@ class Region:
         return Change(self.sites, self.haps, stations, cover.owner.copy(), moved)
 
 
-def flying_apart_from(layout: Layout, haps: np.ndarray) -> np.ndarray:
-    """Return the stations of all other HAPs that take up airspace."""
+def others_near(layout: Layout, haps: np.ndarray, points: np.ndarray, gap_m: float) -> np.ndarray:
+    """Return the stations of the other HAPs that take up airspace in a box round some points."""
     flying = layout.load > 0
     flying[: layout.fixed] = True
     flying[haps] = False
-    return layout.stations[flying]
-
-
-def _others_near(layout: Layout, haps: np.ndarray, points: np.ndarray, gap_m: float) -> np.ndarray:
-    others = flying_apart_from(layout, haps)
+    latitude, pad = layout.stations[:, 1], gap_m / SHORTEST_DEGREE_M
+    flying &= (latitude > points[:, 1].min() - pad) & (latitude < points[:, 1].max() + pad)
+    others = layout.stations[flying]
     xyz, box = cartesian(others), cartesian(points)
     return others[((xyz > box.min(axis=0) - gap_m) & (xyz < box.max(axis=0) + gap_m)).all(axis=1)]

@@ -11,7 +11,7 @@ from hapgeo.design.partition import split_evenly
 from hapgeo.design.parts import Layout, Sites
 from hapgeo.design.placement import search
 from hapgeo.design.placement.centre import tidy
-from hapgeo.design.placement.region import Change, Region, flying_apart_from
+from hapgeo.design.placement.region import Change, Region, others_near
 from hapgeo.design.placement.state import POOL, VACANT
 from hapgeo.design.problem import Problem, ShortOfAirspace
 from hapgeo.geo.geodesy import cartesian
@@ -154,10 +154,11 @@ def in_regions(
 
 
 def _crowds(change: Change, layout: Layout, separation_m: float) -> bool:
-    others = cartesian(flying_apart_from(layout, change.haps))
-    distance, _ = KDTree(cartesian(change.stations[change.moved])).query(
-        others, distance_upper_bound=separation_m
-    )
+    moved = change.stations[change.moved]
+    if len(moved) == 0:
+        return False
+    others = cartesian(others_near(layout, change.haps, moved, separation_m))
+    distance, _ = KDTree(cartesian(moved)).query(others, distance_upper_bound=separation_m)
     return bool((distance < separation_m).any())
 
 

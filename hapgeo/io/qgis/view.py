@@ -45,7 +45,7 @@ def opening_view(plan: Plan) -> View:
     drawn = [plan.nodes, plan.haps, plan.coverage, plan.gateways]
     shapes = pd.concat([layer.geometry for layer in drawn if layer is not None])
     if shapes.crs.is_geographic or not epsg_code(shapes.crs):
-        shapes = _in_mercator(shapes)
+        shapes = _in_mercator(shapes.envelope)
     bounds = np.nan_to_num(shapes.total_bounds)
     outwards = max(*(bounds[2:] - bounds[:2]), 1.0) * np.array([-1, -1, 1, 1])
     extent = bounds + 0.05 * outwards

@@ -26,7 +26,7 @@ def warn_of_strays(lonlat: np.ndarray, ids: pd.Series, request: Request) -> None
 
     cells = np.floor(cartesian(lonlat) / _CELL_M).astype(np.int64) @ (1, 1000, 1000_000)
     _, first, cell_of = np.unique(cells, return_index=True, return_inverse=True)
-    group = components(len(first), pairs_within(lonlat[first], _FAR_M)[0])[cell_of]
+    group = components(len(first), pairs_within(lonlat[first], _FAR_M))[cell_of]
     sizes = np.bincount(group)
     is_stray = sizes[group] <= min(sizes.max() / 2, max(5, 0.05 * len(lonlat)))
     if not is_stray.any():
