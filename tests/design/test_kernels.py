@@ -16,7 +16,7 @@ from hapgeo.design.mesh.routing import hops_between, quietest_route
 from hapgeo.design.mesh.state import HOPS, WAVE
 from hapgeo.design.mesh.tree import spanning_edges
 from hapgeo.design.parts import Backbone, Lightpaths
-from hapgeo.design.placement.centre import centre
+from hapgeo.design.placement.centre import tidy
 from hapgeo.design.placement.moves import close_hap, open_hap
 from hapgeo.design.placement.state import FIXED, MOVABLE, OBSTACLE, VACANT, new_cover
 from hapgeo.geo.geodesy import cartesian, lonlat
@@ -78,7 +78,7 @@ def test_centring_finds_the_smallest_circle(seed):
     xy = sites(seed, 25, 8000)
     cover = cover_of(xy, np.array([[1000.0, 2000.0]]), [MOVABLE], reach=12_000.0)
     close_hap(cover, -1)
-    centre(cover, 0)
+    tidy(cover, 1)
     radius = np.hypot(cover.x - cover.hap_x[0], cover.y - cover.hap_y[0]).max()
     assert radius == pytest.approx(
         shapely.minimum_bounding_radius(shapely.multipoints(xy)), abs=0.1

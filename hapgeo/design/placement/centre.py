@@ -43,7 +43,7 @@ def _middle(cover: Cover, hap: int) -> tuple[float, float]:
     return best_x, best_y
 
 
-@kernel
+@inner
 def centre(cover: Cover, hap: int) -> None:
     """Move a HAP to the open point of least strain. It keeps all its sites.
 
@@ -96,19 +96,15 @@ def _share_out(cover: Cover, left: int, right: int) -> None:
 
 
 @kernel
-def share_out(cover: Cover) -> None:
-    """Let every two HAPs whose reach overlaps trade sites."""
-    for left in range(len(cover.load)):
-        for right in range(left):
-            dx, dy = cover.hap_x[left] - cover.hap_x[right], cover.hap_y[left] - cover.hap_y[right]
-            serving = cover.load[left] > 0 and cover.load[right] > 0
-            if serving and dx * dx + dy * dy < 4 * cover.longest_reach**2:
-                _share_out(cover, left, right)
-
-
 def tidy(cover: Cover, rounds: int) -> None:
-    """Alternate trades of sites with centring. No site loses its service."""
+    """Let HAPs whose reach overlaps trade sites, and centre them. No site loses its service."""
     for _ in range(rounds):
-        share_out(cover)
-        for hap in np.flatnonzero(cover.status == MOVABLE).tolist():
+        for left in range(len(cover.load)):
+            for right in range(left):
+                dx = cover.hap_x[left] - cover.hap_x[right]
+                dy = cover.hap_y[left] - cover.hap_y[right]
+                serving = cover.load[left] > 0 and cover.load[right] > 0
+                if serving and dx * dx + dy * dy < 4 * cover.longest_reach**2:
+                    _share_out(cover, left, right)
+        for hap in range(len(cover.load)):
             centre(cover, hap)

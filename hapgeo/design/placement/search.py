@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hapgeo.design.compiled import kernel
 from hapgeo.design.placement.centre import centre
 from hapgeo.design.placement.moves import close_hap, losses, open_hap, shift_haps
 from hapgeo.design.placement.state import (
@@ -16,6 +17,7 @@ from hapgeo.design.placement.state import (
     WORK,
     Cover,
     load_state,
+    serve_pool,
 )
 
 _FIRST_PATIENCE = 400_000  # work for one attempt; it grows with each failure
@@ -39,18 +41,22 @@ class _Snapshot(NamedTuple):
         load_state(cover, self.owner)
 
 
+@kernel
 def fill(cover: Cover, order: np.ndarray) -> None:
     """Open HAPs greedily, for the sites in this order, until all are served or no slot is vacant.
 
     A site stays in the pool if all the airspace in its reach is taken.
     """
-    close_hap(cover, -1)
-    for hap in np.flatnonzero(cover.status == VACANT).tolist():
-        order = order[cover.owner[order] < 0]
-        if len(order) == 0 or not open_hap(cover, hap, order[0]):
-            return
-        centre(cover, hap)
-        close_hap(cover, -1)
+    serve_pool(cover)
+    at = 0
+    for hap in range(len(cover.load)):
+        while at < len(order) and cover.owner[order[at]] >= 0:
+            at += 1
+        if cover.status[hap] == VACANT:
+            if at == len(order) or not open_hap(cover, hap, order[at]):
+                return
+            centre(cover, hap)
+            serve_pool(cover)
 
 
 def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
