@@ -3,8 +3,8 @@
 import numpy as np
 
 from hapgeo.design.mesh.builder import build_mesh, links_needed
-from hapgeo.design.mesh.draft import UNLIMITED
 from hapgeo.design.mesh.relays import bridge
+from hapgeo.design.mesh.state import UNLIMITED
 from hapgeo.design.mesh.tree import link_range_m, span
 from hapgeo.design.parts import Design, Layout, Mesh
 from hapgeo.design.problem import Problem

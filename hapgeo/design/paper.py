@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hapgeo.design.mesh.draft import UNLIMITED
+from hapgeo.design.mesh.state import UNLIMITED
 from hapgeo.design.network import link_up
 from hapgeo.design.parts import Design, Layout
 from hapgeo.design.placement.regional import cover

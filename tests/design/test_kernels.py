@@ -11,9 +11,9 @@ from hapgeo import Scenario
 from hapgeo.design.airspace import edges_of
 from hapgeo.design.compiled import dice
 from hapgeo.design.mesh.annealing import FLOW_UNIT, POWER, anneal, congestion, new_wiring
-from hapgeo.design.mesh.draft import UNLIMITED, Draft
-from hapgeo.design.mesh.routing import hops_between, quietest_route
-from hapgeo.design.mesh.state import HOPS, WAVE
+from hapgeo.design.mesh.draft import Draft
+from hapgeo.design.mesh.routing import hops_between, quiet_route
+from hapgeo.design.mesh.state import HOPS, UNLIMITED, WAVE
 from hapgeo.design.mesh.tree import spanning_edges
 from hapgeo.design.parts import Backbone, Lightpaths
 from hapgeo.design.placement.centre import tidy
@@ -112,10 +112,15 @@ def mesh_of(seed, lightpaths=200):
 def test_graph_searches_agree_with_networkx(seed):
     draft, graph = mesh_of(seed)
     for target in range(1, 12):
-        assert hops_between(draft.net, 0, target) == nx.shortest_path_length(graph, 0, target)
-        arcs = draft.net.route[: quietest_route(draft.net, 0, target)]
+        hops = nx.shortest_path_length(graph, 0, target)
+        assert hops_between(draft.net, 0, target, hops) == hops
+        assert hops_between(draft.net, 0, target, hops - 1) == -1
         least = nx.shortest_path_length(graph, 0, target, weight="loss")
-        assert draft.net.loss[arcs >> 1].sum() == pytest.approx(least, rel=1e-9, abs=0)
+        assert quiet_route(draft.net._replace(max_loss=least * 0.999 - 1e-300), 0, target) == 0
+        net = draft.net._replace(max_loss=least * 1.001)
+        arcs = net.route[: quiet_route(net, 0, target)]
+        assert [0, *net.head[arcs]] == [*net.head[arcs ^ 1], target]
+        assert net.loss[arcs >> 1].sum() <= net.max_loss
 
 
 @seeds

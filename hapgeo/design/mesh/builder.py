@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from hapgeo.design.mesh.draft import UNLIMITED, Draft
+from hapgeo.design.mesh.draft import Draft
 from hapgeo.design.mesh.relays import with_spares
 from hapgeo.design.mesh.rewiring import STRETCH, Acceptable, prune, rewire, shorten
+from hapgeo.design.mesh.state import UNLIMITED
 from hapgeo.design.mesh.survival import Survival, mend_splits
 from hapgeo.design.parts import Backbone, Backup, Layout, Lightpaths, Mesh, Routes
 from hapgeo.design.problem import Problem, ShortOfEnergy

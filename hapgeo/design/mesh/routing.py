@@ -21,20 +21,20 @@ _HAP, _PARENT, _ARC, _DEPTH = range(4)  # columns of Net.steps
 
 
 @kernel
-def hops_between(net: Net, source: int, target: int) -> int:
-    """Return the fewest hops between two HAPs, or -1, whatever the wavelengths.
+def hops_between(net: Net, source: int, target: int, most: int) -> int:
+    """Return the fewest hops between two HAPs, whatever the wavelengths; -1 if over ``most``.
 
     Every HAP nearer the target than that is left visited, with its hops to go in ``label``.
     """
     net.tally[VISIT] += 1
     mark, head, tail, hops = net.tally[VISIT], 0, 1, 0
     net.queue[0], net.visit[target], net.label[target] = target, mark, 0
-    while head < tail and net.visit[source] != mark:
+    while head < tail and net.visit[source] != mark and hops < most:
         hops += 1
         for index in range(net.degree[source]):  # looking from this end spares the widest level
             if net.visit[net.head[net.arcs[source, index]]] == mark:
                 net.visit[source], net.label[source] = mark, hops
-        for _ in range(tail - head if net.visit[source] != mark else 0):
+        for _ in range(tail - head if net.visit[source] != mark and hops < most else 0):
             hap = net.queue[head]
             head += 1
             net.tally[WORK] += 5 * net.degree[hap] + 15
@@ -92,13 +92,13 @@ def _free_route(net: Net, source: int, target: int, bound: int, max_loss: float)
 
 
 @kernel
-def quietest_route(net: Net, source: int, target: int) -> int:
-    """Find the route of least loss, whatever the wavelengths. Returns 0 if none meets the BER."""
+def quiet_route(net: Net, source: int, target: int) -> int:
+    """Find a short route that meets the BER, whatever the wavelengths. Returns its hops, or 0."""
     net.tally[VISIT] += 2
     queued, size = net.tally[VISIT], len(net.queue)  # a HAP reached but not queued is marked 1 less
     net.queue[0], net.visit[target], net.cost[target] = target, queued, 0.0
     head, tail, limit = 0, 1, net.max_loss
-    while head < tail:
+    while head < tail and net.visit[source] != queued:
         hap = net.queue[head % size]
         net.visit[hap], head = queued - 1, head + 1
         for index in range(net.degree[hap]):
@@ -106,7 +106,6 @@ def quietest_route(net: Net, source: int, target: int) -> int:
             other, loss = net.head[arc], net.cost[hap] + net.loss[arc >> 1]
             if loss <= limit and (net.visit[other] < queued - 1 or loss < net.cost[other]):
                 net.cost[other], net.label[other] = loss, arc ^ 1
-                limit = loss if other == source else limit
                 if net.visit[other] != queued:
                     net.visit[other], net.queue[tail % size] = queued, other
                     tail += 1
@@ -173,10 +172,10 @@ def _route(net: Net, path: int, detour: int, stretch: int, patience: int) -> int
     """
     source, target = int64(net.paths[path, SOURCE]), int64(net.paths[path, TARGET])
     max_loss, longest = net.max_loss, net.paths[path, IDEAL_HOPS] + detour
-    if net.paths[path, MAY_SPLIT] and quietest_route(net, source, target) == 0:
+    if net.paths[path, MAY_SPLIT] and quiet_route(net, source, target) == 0:
         max_loss = math.inf
-    fewest = hops_between(net, source, target)
-    if fewest < 0 or fewest > longest:
+    fewest = hops_between(net, source, target, longest)
+    if fewest < 0:
         return -1
     for extra in range(min(stretch, longest - fewest, 3) + 1):
         bound = fewest + (extra if extra < 3 else min(stretch, longest - fewest))
@@ -185,7 +184,7 @@ def _route(net: Net, path: int, detour: int, stretch: int, patience: int) -> int
             lay(net, path, wave, hops)
             return patience
     noisy = _any_shortest_route(net, source) > max_loss
-    hops = quietest_route(net, source, target) if noisy else fewest
+    hops = quiet_route(net, source, target) if noisy else fewest
     return _claim(net, path, hops, patience) if hops > 0 else -1
 
 

@@ -6,12 +6,16 @@ import numpy as np
 
 from hapgeo.design.compiled import inner, int64, kernel
 
-SOURCE, TARGET, FIRST_ARC, WAVE, HOPS, IDEAL_HOPS, MAY_SPLIT, BUMPS, JOURNALLED = range(9)
-"""Columns of ``Net.paths``. HOPS is 0 while a lightpath has no route."""
+SOURCE, TARGET, FIRST_ARC, WAVE, HOPS, IDEAL_HOPS, LEEWAY, MAY_SPLIT, BUMPS, JOURNALLED = range(10)
+"""Columns of ``Net.paths``. HOPS is 0 while a lightpath has no route. LEEWAY is the part of
+IDEAL_HOPS that is a detour granted to it."""
 
-PENDING, JOURNAL, WORK, VISIT = range(4)
-"""Entries of ``Net.tally``: lengths of the pending stack and the journal (-1 while none is kept),
+PENDING, VACANT, JOURNAL, WORK, VISIT = range(5)
+"""Entries of ``Net.tally``: lengths of the two stacks and of the journal (-1 while none is kept),
 the work done so far, and the mark of the current graph search."""
+
+UNLIMITED = 1_000_000
+"""A detour or stretch that never binds."""
 
 
 class Net(NamedTuple):
@@ -25,6 +29,8 @@ class Net(NamedTuple):
 
     head: np.ndarray  # the HAP that each arc leads to
     loss: np.ndarray
+    rough: np.ndarray  # whether a link's loss is from a table, which errs high
+    vacant: np.ndarray  # a stack of the link numbers that are not in use
     arcs: np.ndarray  # arcs[hap, :degree[hap]] leave the HAP and are in service
     degree: np.ndarray
     free: np.ndarray
@@ -60,6 +66,8 @@ def new_net(
     return Net(
         head=np.zeros(0, np.int32),
         loss=np.zeros(0),
+        rough=np.zeros(0, bool),
+        vacant=np.zeros(0, np.int32),
         arcs=np.zeros((haps, max_degree), np.int32),
         degree=np.zeros(haps, np.int32),
         free=np.zeros((0, words), np.int64),
@@ -69,7 +77,7 @@ def new_net(
         pending=np.zeros(len(paths), np.int32),
         journal=np.zeros(0, np.int32),
         max_loss=max_loss,
-        tally=np.array([0, -1, 0, 0]),
+        tally=np.array([0, 0, -1, 0, 0]),
         dice=dice,
         route=np.zeros(haps + 1, np.int32),
         visit=np.zeros(haps, np.int64),
@@ -84,7 +92,7 @@ def new_net(
 
 
 def with_room(net: Net, links: int) -> Net:
-    """Return the same state with room for so many links."""
+    """Return the same state with room for so many links. The old one is no longer of use."""
     wavelengths = net.holder.shape[1]
     bits = np.arange(net.free.shape[1] * 64) < wavelengths
     all_free = np.packbits(bits, bitorder="little").view("<i8")
@@ -93,7 +101,11 @@ def with_room(net: Net, links: int) -> Net:
         extra = np.full((length - len(array), *array.shape[1:]), blank, array.dtype)
         return np.concatenate([array, extra])
 
+    vacant = np.append(np.arange(len(net.loss), links)[::-1], net.vacant[: net.tally[VACANT]])
+    net.tally[VACANT] = len(vacant)
     return net._replace(
+        vacant=grown(vacant.astype(np.int32), links, 0),
+        rough=grown(net.rough, links, False),
         head=grown(net.head, 2 * links, -1),
         loss=grown(net.loss, links, 0),
         free=grown(net.free, 2 * links, all_free),

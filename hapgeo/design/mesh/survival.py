@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hapgeo.design.mesh.draft import UNLIMITED, Draft
-from hapgeo.design.mesh.routing import quietest_route
-from hapgeo.design.mesh.state import MAY_SPLIT, SOURCE, TARGET, WORK
+from hapgeo.design.mesh.draft import Draft
+from hapgeo.design.mesh.routing import quiet_route
+from hapgeo.design.mesh.state import MAY_SPLIT, SOURCE, TARGET, UNLIMITED, WORK
 from hapgeo.design.parts import Backup
 
 _STRETCH = 4
@@ -22,7 +22,7 @@ def needless_splits(draft: Draft) -> np.ndarray:
     loss = np.add.reduceat(net.loss[routes.arcs >> 1], routes.starts[:-1])
     split = routes.lightpath[loss > net.max_loss]
     pairs, pair = np.unique(net.paths[split][:, [SOURCE, TARGET]], axis=0, return_inverse=True)
-    quiet = [quietest_route(net, int(source), int(target)) > 0 for source, target in pairs]
+    quiet = [quiet_route(net, int(source), int(target)) > 0 for source, target in pairs]
     return split[np.array(quiet, bool)[pair.ravel()]]
 
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from hapgeo.design.compiled import inner, int64, kernel, sort_pairs
 from hapgeo.design.placement.state import MOVABLE, WORK, Cover, assign, has_bit, move
 from hapgeo.design.placement.sweep import is_open
