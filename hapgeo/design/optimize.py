@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from hapgeo.design.gateways import shortfall_gbps, with_gateway_sites
-from hapgeo.design.network import cost_of, link_up
+from hapgeo.design.network import cost_of, estimated_cost, link_up
 from hapgeo.design.partial import for_budget, for_coverage, merit, starting_points
 from hapgeo.design.parts import Design, Layout, Sites
 from hapgeo.design.placement.regional import shrink, with_ring
@@ -143,14 +143,26 @@ def _tailored(problem: Problem, entries: list[Entry]) -> list[Entry]:
     smallest = min(entries, key=lambda entry: entry.layout.ring.m).layout
     starts = [fewest, entries[0].layout, smallest, fewest]
 
-    def tailored(seed: int) -> Entry:
+    def screened(seed: int) -> Entry:
         layout, haps = starts[seed], len(starts[seed].stations)
         if seed == 0 and wide.m > layout.ring.m:
-            layout = shrink(problem, with_ring(layout, wide), problem.work(0.5, 0.01 * haps), seed)
-        work = problem.work(0.15 if seed == 2 else 0.6, most=0.015 * haps)
-        return Entry.of(problem, tailor(problem, _ready(problem, layout), work, seed))
+            layout = shrink(problem, with_ring(layout, wide), problem.work(0.8, 0.015 * haps), seed)
+        layout = _ready(problem, layout)
+        return Entry(estimated_cost(problem, tailor(problem, layout, work=0)), layout)
 
-    return ranked(problem.map(tailored, range(len(starts))))
+    def tailored(seed: int) -> Entry:
+        entry = finalists[seed]
+        work = problem.work(2.0 / len(finalists), most=0.06 * entry.haps)
+        return Entry.of(problem, tailor(problem, entry.layout, work, seed))
+
+    # A start with far more HAPs than another cannot win.
+    worth = [
+        seed for seed, start in enumerate(starts) if len(start.stations) <= 2 * len(fewest.stations)
+    ]
+    first, second = ranked(problem.map(screened, worth))[:2]
+    finalists = [first, second if second.cost <= first.cost * 1.03 else first]
+    finalists = finalists[: 1 if first.haps > MANY_HAPS else 2]
+    return ranked(problem.map(tailored, range(len(finalists))))
 
 
 def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:

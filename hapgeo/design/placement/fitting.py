@@ -33,6 +33,7 @@ class Fleet(NamedTuple):
     play: np.ndarray  # how far the angle to each site may be off, through drift and projection
     payloads: np.ndarray
     home: np.ndarray  # x, y, and how far from there each HAP may move
+    farthest: float  # no beam lights a site further from its HAP
     trial: np.ndarray  # this and the rest are scratch space
     polar: np.ndarray
     arcs: np.ndarray
@@ -40,7 +41,17 @@ class Fleet(NamedTuple):
 
 
 @inner
-def _half_arc(rings: np.ndarray, ring: int, tangent: float, play: float) -> float:
+def may_stand(cover: Cover, fleet: Fleet, hap: int, x: float, y: float) -> bool:
+    """Tell whether a point is the HAP's station, or an open one that it may move to."""
+    if x == cover.hap_x[hap] and y == cover.hap_y[hap]:
+        return True
+    home = fleet.home[hap]
+    near = (x - home[0]) ** 2 + (y - home[1]) ** 2 <= home[2] ** 2
+    return near and cover.status[hap] == MOVABLE and is_open(cover, hap, x, y)
+
+
+@inner
+def half_arc(rings: np.ndarray, ring: int, tangent: float, play: float) -> float:
     """Return how far a supplementary beam may point to either side of a site; -1 if it cannot."""
     if rings[ring, PLACES] == 0 or tangent + play > rings[ring, REACH_TAN]:
         return -1.0
@@ -51,14 +62,14 @@ def _half_arc(rings: np.ndarray, ring: int, tangent: float, play: float) -> floa
 
 
 @inner
-def _lights(
+def lights(
     payload: np.ndarray, rings: np.ndarray, tangent: float, azimuth: float, play: float
 ) -> bool:
     """Tell whether any carried beam holds a site."""
     ring, carried = int(payload[RING]), int(payload[CARRIED])
     if carried & 1 and tangent + play <= rings[ring, PRINCIPAL_TAN]:
         return True
-    half, places = _half_arc(rings, ring, tangent, play), rings[ring, PLACES]
+    half, places = half_arc(rings, ring, tangent, play), rings[ring, PLACES]
     if half < 0:
         return False
     at, half = (azimuth - payload[TURN]) * places / math.tau, half * places / math.tau
@@ -99,7 +110,7 @@ def _fit(fleet: Fleet, count: int, dice: np.ndarray) -> None:
         arcs, narrowest = int64(0), 0
         for index in range(count):
             if polar[index, 0] + polar[index, 2] > rings[ring, PRINCIPAL_TAN]:
-                half = _half_arc(rings, ring, polar[index, 0], polar[index, 2])
+                half = half_arc(rings, ring, polar[index, 0], polar[index, 2])
                 fleet.arcs[arcs, 0], fleet.arcs[arcs, 1] = polar[index, 1], half
                 narrowest = arcs if half < fleet.arcs[narrowest, 1] else narrowest
                 arcs += 1
@@ -115,7 +126,7 @@ def _fit(fleet: Fleet, count: int, dice: np.ndarray) -> None:
                 continue
             trial[1, RING], trial[1, TURN], trial[1, CARRIED] = ring, turn if arcs else 0.0, carried
             for index in range(count):
-                if not _lights(trial[1], rings, polar[index, 0], polar[index, 1], polar[index, 2]):
+                if not lights(trial[1], rings, polar[index, 0], polar[index, 1], polar[index, 2]):
                     beams, trial[1, CARRIED] = beams + 1, carried | 1
                     break
             trial[1, BEAMS] = beams
@@ -146,9 +157,7 @@ def refit(cover: Cover, fleet: Fleet, hap: int, trials: int) -> None:
             furthest = max(furthest, fleet.polar[index, 0])
         if furthest > fleet.rings[-1, REACH_TAN] or (payload[BEAMS] == 1 and furthest > strain):
             continue
-        if attempt and (
-            (x - home[0]) ** 2 + (y - home[1]) ** 2 > home[2] ** 2 or not is_open(cover, hap, x, y)
-        ):
+        if not may_stand(cover, fleet, hap, x, y):
             continue
         for index in range(count):
             site = cover.pool[index]
@@ -173,7 +182,7 @@ def shine(cover: Cover, fleet: Fleet, hap: int, on: bool) -> None:
         if payload[RING] != WHOLE:
             tangent = math.sqrt(dx * dx + dy * dy) / fleet.height[site]
             lit = on and tangent < fleet.rings[-1, REACH_TAN]
-            lit = lit and _lights(
+            lit = lit and lights(
                 payload, fleet.rings, tangent, math.atan2(dx, dy), fleet.play[site]
             )
         lit = lit or (on and cover.owner[site] < 0)

@@ -22,7 +22,7 @@ from hapgeo.design.placement.state import (
 from hapgeo.design.placement.sweep import EDGE_M, add_arc, arc_of, best_station
 
 _SHARED_WEIGHT = 0.2  # share of a site's weight at risk if only full HAPs could take it over
-_CROWD_WEIGHT = 0.3  # reward for reaching a site of a HAP that has too many
+CROWD_WEIGHT = 0.3  # reward for reaching a site of a HAP that has too many
 _LEAST_RISK = 0.1  # others' room is limited, so no site moves for free
 _CIRCLES = 24  # circles tried, from a site's reach inwards, before its airspace counts as full
 
@@ -87,7 +87,7 @@ def close_hap(cover: Cover, hap: int) -> None:
 
 
 @inner
-def _at_risk(cover: Cover, site: int) -> float:
+def at_risk(cover: Cover, site: int) -> float:
     """Return the share of a site's weight that is likely lost if its owner leaves."""
     hap, risk = cover.owner[site], 1.0
     for word in range(len(cover.seen)):
@@ -107,13 +107,24 @@ def losses(cover: Cover, loss: np.ndarray) -> None:
         loss[hap] = 0.0
         for place in range(cover.load[hap]):
             site = cover.members[hap, place]
-            loss[hap] += cover.weight[site] * max(_at_risk(cover, site), _LEAST_RISK)
+            loss[hap] += cover.weight[site] * max(at_risk(cover, site), _LEAST_RISK)
     cover.tally[WORK] += 5 * len(cover.x)
 
 
 @inner
-def _way_out(cover: Cover, site: int) -> int:
-    """Pick a site of the full HAPs in ``seen`` that another HAP nearly reaches."""
+def pivot_for(cover: Cover, site: int) -> int:
+    """Return the site that a HAP should reach to help a pooled one: mostly that one itself.
+
+    If only full HAPs reach it, they are left in ``seen``, and it is one of their sites that another
+    HAP nearly reaches.
+    """
+    forget(cover)
+    serve(cover, site)  # fails, as the matching is maximal
+    crowded = False
+    for word in range(len(cover.seen)):
+        crowded |= cover.seen[word] != 0
+    if not crowded:
+        return site
     nearest, chosen = math.inf, site
     for _ in range(12):
         full = below(cover.dice, len(cover.load))
@@ -132,16 +143,8 @@ def _way_out(cover: Cover, site: int) -> int:
 
 @inner
 def _best_shift(cover: Cover, site: int, resting: int) -> tuple[float, int, float, float]:
-    """Return the gain, HAP and station of the best shift that helps a pooled site.
-
-    If only full HAPs reach the site, another HAP is drawn towards one of theirs instead.
-    """
-    forget(cover)
-    serve(cover, site)  # fails, as the matching is maximal, and leaves the full HAPs in `seen`
-    crowded = False
-    for word in range(len(cover.seen)):
-        crowded |= cover.seen[word] != 0
-    pivot = _way_out(cover, site) if crowded else site
+    """Return the gain, HAP and station of the best shift that helps a pooled site."""
+    pivot = pivot_for(cover, site)
     radius, crowd = cover.reach[pivot] - 2 * EDGE_M, cover.owner[pivot]
     best, best_hap, best_x, best_y = -math.inf, -1, 0.0, 0.0
     for hap in range(len(cover.load)):
@@ -152,13 +155,13 @@ def _best_shift(cover: Cover, site: int, resting: int) -> tuple[float, int, floa
         count, held = _add_pool(cover, pivot, radius), 0.0
         for place in range(cover.load[hap]):
             member = cover.members[hap, place]
-            weight = cover.weight[member] * _at_risk(cover, member)
+            weight = cover.weight[member] * at_risk(cover, member)
             if weight > 0:
                 count = _add_site(cover, count, pivot, radius, member, weight)
                 held += weight
         for place in range(0, cover.load[crowd] if crowd >= 0 else 0, 4):
             member = cover.members[crowd, place]
-            count = _add_site(cover, count, pivot, radius, member, _CROWD_WEIGHT)
+            count = _add_site(cover, count, pivot, radius, member, CROWD_WEIGHT)
         cover.tally[WORK] += 6 * cover.load[hap]
         gain, x, y = best_station(cover, hap, pivot, radius, count)
         score = gain - held + 1e-3 * uniform(cover.dice)

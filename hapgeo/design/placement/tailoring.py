@@ -7,10 +7,11 @@ import numpy as np
 from hapgeo.design.mesh.tree import link_range_m, span
 from hapgeo.design.parts import Layout, Payload
 from hapgeo.design.placement import fitting
-from hapgeo.design.placement.fitting import BEAMS, WHOLE, Fleet, refit, shine
+from hapgeo.design.placement.fitting import WHOLE, Fleet, refit, shine
 from hapgeo.design.placement.moves import close_hap
 from hapgeo.design.placement.region import Region
 from hapgeo.design.placement.regional import in_regions
+from hapgeo.design.placement.sparing import spare_beams
 from hapgeo.design.placement.state import MOVABLE, POOL, VACANT, WORK, Cover
 from hapgeo.design.problem import SNAP_M, Problem
 from hapgeo.design.rings import all_rings
@@ -22,15 +23,15 @@ from hapgeo.physics.ring import Ring
 LARGEST_RING = 48
 _SIZES = (0, 4, 5, 6, 8, 12, 24, LARGEST_RING)
 _TRIALS = 60
-_MOST_PASSES = 30
+_MOST_PASSES = 8
 
 
 def tailor(problem: Problem, layout: Layout, work: int, seed: int = 0) -> Layout:
     """Give each HAP its own payload. With no work, stations and owners stay as they are.
 
     Otherwise each HAP in turn hands over the sites that others' beams can take, and looks for the
-    station and ring that light the rest with the fewest beams. None strays so far that a gap needs
-    another relay.
+    station and ring that light the rest with the fewest beams. Then beams are dropped one by one.
+    No HAP strays so far that a gap needs another relay.
     """
     rings = [ring for ring in all_rings(problem.scenario) if ring.m in _SIZES]
     payloads = [Payload.whole(layout.ring)] * len(layout.stations)
@@ -49,7 +50,8 @@ def tailor(problem: Problem, layout: Layout, work: int, seed: int = 0) -> Layout
 
 
 def _leash_m(problem: Problem, layout: Layout) -> np.ndarray:
-    tree, leash_m = span(problem, layout), np.full(len(layout.stations), 1e6)
+    """Return how far each HAP may move. A region knows the airspace only one radius round it."""
+    tree, leash_m = span(problem, layout), np.full(len(layout.stations), layout.ring.radius_m)
     slack_m = (tree.relays + 1) * link_range_m(problem.scenario) - tree.length_m
     np.minimum.at(leash_m, tree.edges, slack_m[:, None] / 2)
     return leash_m
@@ -77,8 +79,9 @@ def _new_fleet(
         play=np.arcsin(np.minimum((problem.scenario.drift_m + error_m) / height_m, 1)),
         payloads=np.tile([WHOLE, 0.0, 0.0, layout.ring.m + 1], (haps, 1)),
         home=np.column_stack([cover.hap_x[:haps], cover.hap_y[:haps], leash_m]),
-        trial=np.zeros((2, 4)),
-        polar=np.zeros((sites, 3)),
+        farthest=1.01 * max(table[-1][fitting.REACH_TAN] * height_m.max(), cover.longest_reach),
+        trial=np.zeros((2, 6)),
+        polar=np.zeros((sites + 2, 3)),
         arcs=np.zeros((sites, 2)),
         last_place=np.zeros(LARGEST_RING, np.int64),
     )
@@ -86,21 +89,29 @@ def _new_fleet(
 
 def _search(region: Region, fleet: Fleet, work: int) -> None:
     cover = region.cover
+    _refit_each(region, fleet, _TRIALS if work else 0, hand_over=False)
+    if work:
+        for _ in range(_MOST_PASSES):
+            if cover.tally[WORK] < work // 8:
+                _refit_each(region, fleet, _TRIALS, hand_over=True)
+        spare_beams(cover, fleet, work - cover.tally[WORK])
+        _refit_each(region, fleet, _TRIALS, hand_over=True)
+
+
+def _refit_each(region: Region, fleet: Fleet, trials: int, *, hand_over: bool) -> None:
+    cover = region.cover
     for hap in np.flatnonzero(cover.load == 0).tolist():
         shine(cover, fleet, hap, False)
-    for number in range(_MOST_PASSES):
-        for hap in region.random.permutation(np.flatnonzero(cover.load)):
-            shine(cover, fleet, hap, False)
-            if number > 0:
-                _hand_over(cover, hap, region.random)
-            if cover.tally[POOL]:
-                refit(cover, fleet, hap, _TRIALS if work else 0)
-                shine(cover, fleet, hap, True)
-            elif cover.status[hap] == MOVABLE:
-                cover.status[hap] = VACANT
-            cover.tally[WORK] += 150_000
-        if cover.tally[WORK] >= work or fleet.payloads[cover.load > 0, BEAMS].max() == 1:
-            return
+    for hap in region.random.permutation(np.flatnonzero(cover.load)):
+        shine(cover, fleet, hap, False)
+        if hand_over:
+            _hand_over(cover, hap, region.random)
+        if cover.tally[POOL]:
+            refit(cover, fleet, hap, trials)
+            shine(cover, fleet, hap, True)
+        elif cover.status[hap] == MOVABLE:
+            cover.status[hap] = VACANT
+        cover.tally[WORK] += 150_000
 
 
 def _hand_over(cover: Cover, hap: int, random: np.random.Generator) -> None:
