@@ -10,15 +10,17 @@ from hapgeo.design.gateways import shortfall_gbps, with_gateway_sites
 from hapgeo.design.network import cost_of, estimated_cost, link_up
 from hapgeo.design.partial import for_budget, for_coverage, merit, starting_points
 from hapgeo.design.parts import Design, Layout, Sites
-from hapgeo.design.placement.regional import shrink, with_ring
+from hapgeo.design.placement.loads import with_shaped_loads
+from hapgeo.design.placement.regional import shrink
 from hapgeo.design.placement.slack import save_relays
 from hapgeo.design.placement.tailoring import LARGEST_RING, tailor
 from hapgeo.design.problem import Blocked, Problem, ShortOfEnergy
-from hapgeo.design.race import MANY_HAPS, Entry, deepen, race, ranked, settled
+from hapgeo.design.race import MANY_HAPS, Entry, best_start, deepen, race, ranked, settled
 from hapgeo.design.rings import all_rings
 from hapgeo.errors import InfeasibleError
 
 _MOST_HEATS = 3
+_SURPLUS_HAPS = 1.15  # no saving of beams makes up for so many times the HAPs
 _WIDE_RING = 32  # a little inside the largest tailored ring, which leaves that one room to aim
 
 
@@ -67,7 +69,7 @@ def _best_design(problem: Problem, entries: list[Entry]) -> Design:
         return _linked_up(problem, entries, partial(_ready, problem))
 
     def tailored() -> Design:
-        return _linked_up(problem, _tailored(problem, entries), lambda layout: layout)
+        return _linked_up(problem, _tailored(problem, entries), lambda layout, _: layout)
 
     return min(_for_fleet(problem, uniform, tailored), key=lambda design: design.cost)
 
@@ -90,12 +92,12 @@ def _for_fleet(
         return designs
 
 
-def _ready(problem: Problem, layout: Layout) -> Layout:
-    return save_relays(problem, settled(problem, layout))
+def _ready(problem: Problem, layout: Layout, seed: int = 0) -> Layout:
+    return save_relays(problem, with_shaped_loads(problem, settled(problem, layout), seed))
 
 
 def _linked_up(
-    problem: Problem, entries: list[Entry], prepare: Callable[[Layout], Layout]
+    problem: Problem, entries: list[Entry], prepare: Callable[[Layout, int], Layout]
 ) -> Design:
     """Build meshes two at a time, until no layout left is estimated to beat the best."""
 
@@ -104,7 +106,7 @@ def _linked_up(
         try:
             lesser = entry.layout.payloads or entry.haps > MANY_HAPS  # these take long elsewhere
             work = problem.work(1.2 if lesser else 2.0, most=0.05 * entry.haps + 0.3)
-            return link_up(problem, prepare(entry.layout), work=work, seed=seed)
+            return link_up(problem, prepare(entry.layout, seed), work=work, seed=seed)
         except ShortOfEnergy:
             return None
 
@@ -135,18 +137,9 @@ def trimmed(problem: Problem, design: Design) -> Design:
 
 
 def _tailored(problem: Problem, entries: list[Entry]) -> list[Entry]:
-    """Tailor a few layouts. Unused beams now cost nothing, so a wide ring's fewer HAPs may win."""
-    fewest = min(entries, key=lambda entry: (entry.haps, entry.layout.ring.m)).layout
-    # HAPs that already fly may have been placed for the very largest.
-    size = LARGEST_RING if len(problem.existing) else _WIDE_RING
-    wide = min(all_rings(problem.scenario), key=lambda ring: abs(ring.m - size))
-    smallest = min(entries, key=lambda entry: entry.layout.ring.m).layout
-    starts = [fewest, entries[0].layout, smallest, fewest]
+    """Tailor the layouts that look best with their unused beams taken off."""
 
-    def screened(seed: int) -> Entry:
-        layout, haps = starts[seed], len(starts[seed].stations)
-        if seed == 0 and wide.m > layout.ring.m:
-            layout = shrink(problem, with_ring(layout, wide), problem.work(0.8, 0.015 * haps), seed)
+    def screened(layout: Layout) -> Entry:
         layout = _ready(problem, layout)
         return Entry(estimated_cost(problem, tailor(problem, layout, work=0)), layout)
 
@@ -155,14 +148,30 @@ def _tailored(problem: Problem, entries: list[Entry]) -> list[Entry]:
         work = problem.work(2.0 / len(finalists), most=0.06 * entry.haps)
         return Entry.of(problem, tailor(problem, entry.layout, work, seed))
 
-    # A start with far more HAPs than another cannot win.
-    worth = [
-        seed for seed, start in enumerate(starts) if len(start.stations) <= 2 * len(fewest.stations)
-    ]
-    first, second = ranked(problem.map(screened, worth))[:2]
-    finalists = [first, second if second.cost <= first.cost * 1.03 else first]
-    finalists = finalists[: 1 if first.haps > MANY_HAPS else 2]
+    fewest = min(entries, key=lambda entry: (entry.haps, entry.layout.ring.m)).layout
+    smallest = min(entries, key=lambda entry: entry.layout.ring.m).layout
+    uniform = {layout.ring: layout for layout in (smallest, entries[0].layout, fewest)}
+    starts = [*_widened(problem, fewest), *uniform.values()]
+    most = _SURPLUS_HAPS * min(len(start.stations) for start in starts) + 1
+    first, *rest = ranked(problem.map(screened, [s for s in starts if len(s.stations) <= most]))
+    if first.cost == float("inf"):  # wide rings leave too little energy for links
+        first = screened(entries[0].layout)
+    close = [entry for entry in rest if entry.cost <= first.cost * 1.03]
+    finalists = [first, *close, first][: 1 if first.haps > MANY_HAPS else 2]
     return ranked(problem.map(tailored, range(len(finalists))))
+
+
+def _widened(problem: Problem, layout: Layout) -> list[Layout]:
+    """Place HAPs for a wide ring. Unused beams cost a tailored fleet nothing, so it mostly wins."""
+    # HAPs that already fly may have been placed for the very largest.
+    size = LARGEST_RING if len(problem.existing) else _WIDE_RING
+    wide = min(all_rings(problem.scenario), key=lambda ring: abs(ring.m - size))
+    if wide.m <= layout.ring.m:
+        return []
+    start = best_start(problem, layout.sites, wide, [layout])
+    seeds = range(1 if len(start.stations) > MANY_HAPS else 2)
+    work = problem.work(1.4 / len(seeds), most=0.015 * len(start.stations))
+    return problem.map(partial(shrink, problem, start, work), seeds)
 
 
 def _best_for_budget(problem: Problem, entries: list[Entry]) -> Design:

@@ -87,15 +87,22 @@ def race(problem: Problem, sites: Sites) -> list[Entry]:
 
 def _quick_entry(problem: Problem, sites: Sites, known: list[Entry], ring: Ring) -> Entry | None:
     try:
-        starts = [cover(problem, sites, ring)]
+        layout = best_start(problem, sites, ring, [entry.layout for entry in known])
     except ShortOfAirspace:
-        starts = []
-    starts += [with_ring(e.layout, ring) for e in known if e.layout.ring.m < ring.m]
-    if not starts:
         return None
-    layout = min(starts, key=lambda start: len(start.stations))
     work = problem.work(0.2, most=0.004 * len(layout.stations))
     return Entry.of(problem, shrink(problem, layout, work, seed=0))
+
+
+def best_start(problem: Problem, sites: Sites, ring: Ring, known: list[Layout]) -> Layout:
+    """Return a greedy layout for a ring, or that of a smaller ring if it has fewer HAPs."""
+    starts = [with_ring(layout, ring) for layout in known if layout.ring.m < ring.m]
+    try:
+        starts.insert(0, cover(problem, sites, ring))
+    except ShortOfAirspace:
+        if not starts:
+            raise
+    return min(starts, key=lambda start: len(start.stations))
 
 
 def _most_hopeful(problem: Problem, untried: list[Ring], entries: list[Entry]) -> list[Ring]:

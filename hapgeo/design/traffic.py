@@ -42,6 +42,12 @@ def traffic_of(problem: Problem, layout: Layout, network: np.ndarray) -> Traffic
 
 def _assumed(layout: Layout, network: np.ndarray, scenario: Scenario) -> _Flows:
     """Spread each node's traffic evenly over the nodes of the HAPs within reach."""
+    a, b, rate = assumed_rates(layout, network, scenario)
+    return a, b, rate * layout.load[a] * layout.load[b]
+
+
+def assumed_rates(layout: Layout, network: np.ndarray, scenario: Scenario) -> _Flows:
+    """Return the HAPs that exchange assumed traffic, and its Gbps for each pair of their nodes."""
     load = layout.load
     serving, reach_m = np.flatnonzero(load), scenario.reach_km * 1000 * (scenario.node_gbps > 0)
     if len(serving) ** 2 > _MOST_PAIRS:
@@ -56,7 +62,7 @@ def _assumed(layout: Layout, network: np.ndarray, scenario: Scenario) -> _Flows:
     pairs = pairs[np.equal(*network[pairs.T])]
     a, b = np.concatenate([pairs, pairs[:, ::-1]]).T
     around = load + np.bincount(a, load[b], len(load))
-    return a, b, scenario.node_gbps * load[a] * load[b] / (np.maximum(around[a], around[b]) - 1)
+    return a, b, scenario.node_gbps / (np.maximum(around[a], around[b]) - 1)
 
 
 def _bundled(source: np.ndarray, target: np.ndarray, gbps: np.ndarray, each: float) -> Lightpaths:

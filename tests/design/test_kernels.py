@@ -78,7 +78,7 @@ def test_centring_finds_the_smallest_circle(seed):
     xy = sites(seed, 25, 8000)
     cover = cover_of(xy, np.array([[1000.0, 2000.0]]), [MOVABLE], reach=12_000.0)
     close_hap(cover, -1)
-    tidy(cover, 1)
+    tidy(cover, 1, False)
     radius = np.hypot(cover.x - cover.hap_x[0], cover.y - cover.hap_y[0]).max()
     assert radius == pytest.approx(
         shapely.minimum_bounding_radius(shapely.multipoints(xy)), abs=0.1

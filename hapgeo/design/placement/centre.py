@@ -72,9 +72,11 @@ def centre(cover: Cover, hap: int) -> None:
 
 
 @inner
-def _share_out(cover: Cover, left: int, right: int) -> None:
+def _share_out(cover: Cover, left: int, right: int, keep_loads: bool) -> None:
     """Divide two HAPs' sites between them for the least sum of squared distances."""
-    count = 0
+    count, wavelengths = 0, cover.members.shape[1]
+    most_left = cover.load[left] if keep_loads else wavelengths
+    most_right = cover.load[right] if keep_loads else wavelengths
     for hap in (left, right):
         for place in range(cover.load[hap] - 1, -1, -1):
             site = cover.members[hap, place]
@@ -86,16 +88,18 @@ def _share_out(cover: Cover, left: int, right: int) -> None:
                 count += 1
                 assign(cover, site, int64(-1))
     sort_pairs(cover.keys, cover.items, count)
-    wavelengths = cover.members.shape[1]
     for index in range(count):
-        overflow = count - index > wavelengths - cover.load[right]
-        goes_left = overflow or (cover.keys[index] < 0 and cover.load[left] < wavelengths)
+        overflow = count - index > most_right - cover.load[right]
+        goes_left = overflow or (cover.keys[index] < 0 and cover.load[left] < most_left)
         assign(cover, int(cover.items[index]), left if goes_left else right)
 
 
 @kernel
-def tidy(cover: Cover, rounds: int) -> None:
-    """Let HAPs whose reach overlaps trade sites, and centre them. No site loses its service."""
+def tidy(cover: Cover, rounds: int, keep_loads: bool) -> None:
+    """Let HAPs whose reach overlaps trade sites, and centre them. No site loses its service.
+
+    With ``keep_loads``, each trade is one for one.
+    """
     for _ in range(rounds):
         for left in range(len(cover.load)):
             for right in range(left):
@@ -103,6 +107,6 @@ def tidy(cover: Cover, rounds: int) -> None:
                 dy = cover.hap_y[left] - cover.hap_y[right]
                 serving = cover.load[left] > 0 and cover.load[right] > 0
                 if serving and dx * dx + dy * dy < 4 * cover.longest_reach**2:
-                    _share_out(cover, left, right)
+                    _share_out(cover, left, right, keep_loads)
         for hap in range(len(cover.load)):
             centre(cover, hap)

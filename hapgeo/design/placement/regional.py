@@ -109,7 +109,7 @@ def settle(problem: Problem, layout: Layout, rounds: int) -> Layout:
 
     def task(region: Region) -> None:
         search.retire_fixed(region.cover)
-        tidy(region.cover, rounds)
+        tidy(region.cover, rounds, False)
 
     for turn in range(1 if len(layout.stations) <= _WHOLE_HAPS else 2):
         layout = in_regions(problem, layout, task, (turn,)).without_idle()
