@@ -1,7 +1,8 @@
 """Errors for impossible scenarios: which limit binds, and a value that would do."""
 
+import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -76,12 +77,13 @@ def _energy_remedy(problem: Problem, works: Callable[..., bool]) -> str:
         f"Solar energy binds: {budget:.1f} kWh a day does not power the beams and links that "
         "these sites need."
     )
-    for need in (energy_kwh_day(1, links, scenario) for links in _LINK_COUNTS):
-        key, value = "solar_kwh", _rounded_up(need)
-        if scenario.panel_area_m2 is not None:
-            key, value = "panel_area_m2", _rounded_up(scenario.panel_area_m2 * need / budget * 1.02)
-        if need > budget and value <= 1e6 and works(**{key: value}):
-            return f"{cause} {key} = {value:g} would do."
+    key, per_kwh = "solar_kwh", 1.0
+    if scenario.panel_area_m2 is not None:
+        key, per_kwh = "panel_area_m2", scenario.panel_area_m2 / budget * 1.02
+    needs = [energy_kwh_day(1, links, scenario) for links in _LINK_COUNTS]
+    values = [_rounded_up(need * per_kwh) for need in needs if budget < need < 1e6 / per_kwh]
+    if (value := _first_working(key, values, works)) is not None:
+        return f"{cause} {key} = {value:g} would do."
     return f"{cause} Raise wavelengths, or lower reach_km or node_gbps, so that fewer links do."
 
 
@@ -91,12 +93,16 @@ def _airspace_remedy(problem: Problem, works: Callable[..., bool]) -> str:
         f"Airspace binds: the HAPs that the densest sites need do not fit {separation_m:g} m apart "
         "within their reach."
     )
-    for value in sorted(
-        {math.floor(separation_m / 2**step) for step in range(1, 12)}, reverse=True
-    ):
-        if works(min_separation_m=value):
-            return f"{cause} min_separation_m = {value} would do."
+    values = sorted({math.floor(separation_m / 2**step) for step in range(1, 12)}, reverse=True)
+    if (value := _first_working("min_separation_m", values, works)) is not None:
+        return f"{cause} min_separation_m = {value} would do."
     return f"{cause} Raise wavelengths or aperture_radius_m, or open more airspace."
+
+
+def _first_working(key: str, values: Sequence[float], works: Callable[..., bool]) -> float | None:
+    """Bisect ever looser values, since a trial that fails takes far longer than one that works."""
+    index = bisect.bisect_left(values, True, key=lambda value: works(**{key: value}))
+    return values[index] if index < len(values) else None
 
 
 def _rounded_up(value: float) -> float:

@@ -30,11 +30,11 @@ def design(
             )
         serves_all = scenario.coverage == 1 and scenario.budget is None
         early = problem.start(lambda: lower_bounds(problem, problem.nodes)) if serves_all else None
-        solve = _by_paper if scenario.method == "paper" else _by_optimiser
+        by_paper = scenario.method == "paper"
         try:
-            result, extras = solve(problem)
+            result, extras = _by_paper(problem) if by_paper else _by_optimiser(problem)
         except Blocked as blocked:
-            raise explain(blocked, problem, solve) from None
+            raise explain(blocked, problem, paper.solve if by_paper else optimize.solve) from None
         progress("Working out lower bounds", 0, 0)
         bounds = early() if early else lower_bounds(problem, result.layout.served_nodes)
     progress("Drawing the layers", 0, 0)

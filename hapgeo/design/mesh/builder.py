@@ -66,6 +66,8 @@ def build_mesh(
                 return _finished(draft, kept, backups)
         if frugal and draft.pending > 0.9 * unrouted:
             break  # the spare relays did not help
+        if draft.pending > 0.3 * len(lightpaths.gbps) and 2 * len(draft.links) > 0.6 * ports.sum():
+            break  # ports are short everywhere, and by far
         unrouted = draft.pending if frugal else math.inf
         full = np.flatnonzero((draft.sky.ports <= 1) & (draft.net.degree > 0))
         if not frugal:  # a gap that is short of relays is mended first, without detours
