@@ -21,6 +21,7 @@ from hapgeo.design.mesh.state import (
 DONE, STUCK, OUT_OF_ROOM = range(3)
 """How a kernel ends. Out of room for links, it can go on once the state has been given more."""
 
+_MOST_STALLS = 10  # rounds with no gain and no new link, after which ejections could go on for ever
 _QUIETEST = 1e5
 _LOSS_HOPS = (2.0, 2.0, 30.0, _QUIETEST, 30.0)  # what a full BER budget weighs, attempt by attempt
 
@@ -94,8 +95,11 @@ def grow(net: Net, sky: Sky, detour: int, stretch: int, patience: int) -> int:
     it may take any detour, and eject more of the others.
     """
     unlimited, no_patience = int64(UNLIMITED), int64(0)
-    while not route_pending(net, int64(0), detour, stretch, patience):
+    stalled, fewest, vacant = 0, net.tally[PENDING], net.tally[VACANT]
+    while not route_pending(net, int64(0), detour, stretch, patience * (stalled < _MOST_STALLS)):
         below_top = net.tally[PENDING] - 1
+        stalled = 0 if below_top < fewest or net.tally[VACANT] < vacant else stalled + 1
+        fewest, vacant = min(fewest, below_top), net.tally[VACANT]
         path = net.pending[below_top]
         source, target = int64(net.paths[path, SOURCE]), int64(net.paths[path, TARGET])
         link_hops = sky.link_hops + 1.5 * net.paths[path, LEEWAY]
