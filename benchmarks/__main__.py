@@ -91,18 +91,23 @@ def speed(folder: Path, _: list[Path]) -> Rows:
 
 
 def constraints(folder: Path, _: list[Path]) -> Rows:
-    """3,000 nodes with each real-world setting."""
+    """3,000 nodes with each real-world setting: over a region, a country and a continent."""
+    for side_km in (200, 1000, 3000):
+        yield f"3,000 nodes on a {side_km:,} km square", "≤ 30 s", _each_setting(folder, side_km)
+
+
+def _each_setting(folder: Path, side_km: float) -> str:
     random, ids = np.random.default_rng(0), np.arange(1, 3001)
-    nodes = write_csv(square(3000, 200), folder / "nodes.csv", z=random.uniform(0, 3000, 3000))
+    nodes = write_csv(square(3000, side_km), folder / "nodes.csv", z=random.uniform(0, 3000, 3000))
     demands = pd.DataFrame({"source": ids, "target": np.roll(ids, 1), "gbps": 0.8})
     demands.to_csv(folder / "demands.csv", index=False)
-    zones = shapely.buffer(shapely.points(to_lonlat(square(6, 160))), 0.1)
+    zones = shapely.buffer(shapely.points(to_lonlat(square(6, 0.8 * side_km))), 0.1)
     gpd.GeoSeries(zones, crs=4326).to_file(folder / "zones.geojson")
     settings: dict[str, tuple[object, ...]] = {
         "demands": ("--demands", folder / "demands.csv"),
-        "gateways": ("--gateways", write_csv(square(4, 160), folder / "gateways.csv")),
+        "gateways": ("--gateways", write_csv(square(4, 0.8 * side_km), folder / "gateways.csv")),
         "no-fly": ("--no-fly", folder / "zones.geojson"),
-        "existing": ("--existing", write_csv(square(15, 160), folder / "existing.csv")),
+        "existing": ("--existing", write_csv(square(15, 0.8 * side_km), folder / "existing.csv")),
         "coverage": ("--coverage", 0.95),
         "budget": ("--budget", 6000),
         "link survival": ("--survive", "link"),
@@ -114,7 +119,7 @@ def constraints(folder: Path, _: list[Path]) -> Rows:
     times = [
         f"{name} {plan(nodes, folder, *flags).seconds:.0f}" for name, flags in settings.items()
     ]
-    yield "3,000 nodes on a 200 km square, one setting", "≤ 30 s", ", ".join(times) + " s"
+    return ", ".join(times) + " s"
 
 
 def scale(folder: Path, _: list[Path]) -> Rows:

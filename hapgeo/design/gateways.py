@@ -3,21 +3,19 @@
 Each wavelength of a gateway becomes one more site, so placement needs to know nothing of them.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.spatial import KDTree
 
 from hapgeo.design.parts import GatewayFlows, Layout, Sites
 from hapgeo.design.problem import Gateways, Problem
+from hapgeo.design.transport import TINY_GBPS, Flows, cheapest_flows, greedy_flows
 from hapgeo.errors import InfeasibleError
 from hapgeo.geo.geodesy import cartesian
 
-_TINY_GBPS = 1e-9
-_REMOTENESS = (
-    6.0  # a gateway far from all nodes needs HAPs of its own, so that distance counts more
-)
+_REMOTENESS = 6.0  # a gateway far from all nodes needs HAPs of its own, so that gap counts more
 
 
 def shortfall_gbps(gateways: Gateways, nodes: Sites) -> np.ndarray:
@@ -25,7 +23,7 @@ def shortfall_gbps(gateways: Gateways, nodes: Sites) -> np.ndarray:
     groups = max(gateways.group.max(), gateways.node_group.max()) + 1
     load = np.bincount(gateways.node_group[nodes.node], gateways.node_gbps[nodes.node], groups)
     missing = load - np.bincount(gateways.group, gateways.capacity_gbps, groups)
-    return np.where(missing > _TINY_GBPS, missing, 0.0)
+    return np.where(missing > TINY_GBPS, missing, 0.0)
 
 
 def require_capacity(problem: Problem, nodes: Sites) -> None:
@@ -53,6 +51,7 @@ def with_gateway_sites(problem: Problem, nodes: Sites) -> Sites:
         (xyz[first], group[first], np.bincount(cell.ravel(), gateways.node_gbps[nodes.node])),
         (gateway_xyz, gateways.group, gateways.capacity_gbps),
         surcharge_m=_REMOTENESS * KDTree(xyz).query(gateway_xyz)[0],
+        solver=cheapest_flows,
     )
     load = np.bincount(gateway, gbps, len(gateway_xyz))
     count = np.ceil(load / problem.scenario.wavelength_gbps - 1e-9).astype(int)
@@ -69,8 +68,8 @@ def nodes_only(layout: Layout) -> Layout:
     ).without_idle()
 
 
-def gateway_flows(problem: Problem, layout: Layout) -> GatewayFlows:
-    """Send each HAP's traffic to the nearest gateway wavelengths that have room."""
+def gateway_flows(problem: Problem, layout: Layout, *, rough: bool) -> GatewayFlows:
+    """Send each HAP's traffic to the nearest gateway wavelengths with room; greedily if rough."""
     gateways, sites, xyz = problem.gateways, layout.sites, cartesian(layout.stations)
     assert gateways is not None
     served, feeds = (sites.node >= 0) & (layout.owner >= 0), sites.gateway >= 0
@@ -80,15 +79,14 @@ def gateway_flows(problem: Problem, layout: Layout) -> GatewayFlows:
     feeders = np.column_stack([sites.gateway[feeds], layout.owner[feeds]])
     feeders, count = np.unique(feeders, axis=0, return_counts=True)
     room = count * problem.scenario.wavelength_gbps
-    for gateway, capacity in enumerate(
-        gateways.capacity_gbps
-    ):  # the last wavelength may be partial
+    for gateway, capacity in enumerate(gateways.capacity_gbps):  # one wavelength may be partial
         own = np.flatnonzero(feeders[:, 0] == gateway)
         room[own[-1:]] -= max(room[own].sum() - capacity, 0.0)
     source, sink, gbps = _transport(
         (xyz[senders[:, 0]], senders[:, 1], np.bincount(sender.ravel(), gateways.node_gbps[nodes])),
         (xyz[feeders[:, 1]], gateways.group[feeders[:, 0]], room),
         surcharge_m=np.zeros(len(room)),
+        solver=greedy_flows if rough else cheapest_flows,
     )
     return GatewayFlows(senders[source, 0], feeders[sink, 0], feeders[sink, 1], gbps)
 
@@ -97,42 +95,20 @@ _Places = tuple[np.ndarray, np.ndarray, np.ndarray]  # position, group, amount
 
 
 def _transport(
-    sources: _Places, sinks: _Places, surcharge_m: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    sources: _Places, sinks: _Places, surcharge_m: np.ndarray, solver: Callable[..., Flows]
+) -> Flows:
     """Ship all supply to sinks of its own group over the least distance; the room must suffice.
 
     Returns source, sink and amount. Staying on the spot is far cheaper than any trip, as it takes
     no link.
     """
     rows = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-    for group in np.unique(sources[1][sources[2] > _TINY_GBPS]):
-        source = np.flatnonzero((sources[1] == group) & (sources[2] > _TINY_GBPS))
+    for group in np.unique(sources[1][sources[2] > TINY_GBPS]):
+        source = np.flatnonzero((sources[1] == group) & (sources[2] > TINY_GBPS))
         sink = np.flatnonzero((sinks[1] == group) & (sinks[2] > 0))
         distance = np.linalg.norm(sources[0][source, None] - sinks[0][sink], axis=2)
         price = (distance + 50_000 * (distance > 0) + surcharge_m[sink]) / 1000
-        row, column, amount = _cheapest_flows(price, sources[2][source], sinks[2][sink])
+        row, column, amount = solver(price, sources[2][source], sinks[2][sink])
         rows.append((source[row], sink[column], amount))
     source, sink, amount = (np.concatenate(column) for column in zip(*rows, strict=True))
     return source, sink, amount
-
-
-def _cheapest_flows(
-    price: np.ndarray, supply: np.ndarray, room: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Solve a transport problem, offering each source only as many near sinks as it takes."""
-    nearest = price.argmin(axis=1)
-    if np.all(np.bincount(nearest, supply, len(room)) <= room + _TINY_GBPS):
-        return np.arange(len(supply)), nearest, supply
-    from scipy.optimize import linprog
-
-    ranked, room = np.argsort(price, axis=1, kind="stable"), np.minimum(room, supply.sum())
-    room = room * max(supply.sum() / room.sum(), 1.0)  # absorbs rounding
-    for choices in (min(count, len(room)) for count in (24, 96, 384, len(room))):
-        row, column = np.repeat(np.arange(len(supply)), choices), ranked[:, :choices].ravel()
-        ones, flow = np.ones(len(row)), np.arange(len(row))
-        into = coo_array((ones, (column, flow)), shape=(len(room), len(row)))
-        result = linprog(price[row, column], into, room, coo_array((ones, (row, flow))), supply)
-        if result.success:
-            break
-    used = result.x > _TINY_GBPS
-    return row[used], column[used], result.x[used]

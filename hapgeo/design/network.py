@@ -39,7 +39,7 @@ def estimated_cost(problem: Problem, layout: Layout) -> float:
     for each link range that it spans. Few ports mean more hops.
     """
     scenario, tree = problem.scenario, span(problem, layout)
-    lightpaths = traffic_of(problem, layout, tree.network).lightpaths
+    lightpaths = traffic_of(problem, layout, tree.network, rough=True).lightpaths
     haps, xyz = len(layout.stations) + tree.relays.sum(), cartesian(layout.stations)
     ports = problem.ports(layout.beams, layout.stations)
     need = links_needed(lightpaths, tree.edges, len(ports), scenario)

@@ -21,10 +21,12 @@ def hap_of_nodes(problem: Problem, layout: Layout) -> np.ndarray:
     return hap
 
 
-def traffic_of(problem: Problem, layout: Layout, network: np.ndarray) -> Traffic:
+def traffic_of(
+    problem: Problem, layout: Layout, network: np.ndarray, *, rough: bool = False
+) -> Traffic:
     """Return the user's demands and the gateways' traffic or, with neither, the assumed traffic."""
     parts: list[_Flows] = []
-    flows = gateway_flows(problem, layout) if problem.gateways else None
+    flows = gateway_flows(problem, layout, rough=rough) if problem.gateways else None
     if flows:
         parts += [
             (flows.hap, flows.feeder_hap, flows.gbps),

@@ -183,3 +183,13 @@ def test_congestion_is_that_of_an_even_split_and_annealing_lowers_it(seed):
     assert anneal(wiring, 500, 0.05) < before
     degree = np.bincount(wiring.best_ends.ravel())
     assert 2 <= degree.min() <= degree.max() <= 9
+
+
+@seeds
+def test_growth_ends_when_ports_run_out_however_lightpaths_eject_each_other(seed):
+    for lightpaths in range(20, 90, 5):
+        draft, _ = mesh_of(seed, lightpaths)
+        draft.sky.ports[:] = 0
+        done = draft.grow(1, detour=0, patience=200)
+        assert done == (draft.pending == 0)
+        assert np.count_nonzero(draft.net.paths[:, HOPS]) + draft.pending == lightpaths

@@ -70,6 +70,8 @@ def build_mesh(
             break  # ports are short everywhere, and by far
         unrouted = draft.pending if frugal else math.inf
         full = np.flatnonzero((draft.sky.ports <= 1) & (draft.net.degree > 0))
+        if frugal and len(full) == 0:
+            break  # the next attempt would be the same
         if not frugal:  # a gap that is short of relays is mended first, without detours
             full = full[full >= kept]
             frugal = len(full) == 0

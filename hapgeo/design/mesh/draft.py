@@ -59,6 +59,7 @@ def _sky(backbone: Backbone, ports: np.ndarray, link_hops: float, scenario: Scen
         range_m=link_range_m(scenario),
         link_hops=link_hops,
         came_from=np.zeros(len(stations), np.int64),
+        came_by=np.zeros(len(stations), np.int64),
     )
 
 
@@ -83,6 +84,7 @@ class Draft:
         self.random = np.random.default_rng([scenario.seed, seed])
         xyz = self.sky.xyz
         self.span_m = np.linalg.norm(xyz[lightpaths.source] - xyz[lightpaths.target], axis=1)
+        self._mean_span = self.span_m.sum() / (len(self.span_m) * self.sky.range_m + 1)
         paths = np.zeros((len(self.span_m), state.JOURNALLED + 1), np.int32)
         paths[:, SOURCE], paths[:, TARGET] = lightpaths.source, lightpaths.target
         paths[:, state.IDEAL_HOPS] = np.ceil(self.span_m / (0.8 * self.sky.range_m + 1e-9))
@@ -239,7 +241,9 @@ class Draft:
         """Route all pending lightpaths, building links for those that find no room.
 
         Before each new link, up to ``patience`` lightpaths may be ejected to make room without it.
+        Long routes are slow to find, so where they are the rule it is fewer.
         """
+        patience = int(patience / max(self._mean_span / 2, 1) ** 2)
         while True:
             outcome = growth.grow(self.net, self.sky, detour, stretch, patience)
             if outcome != growth.OUT_OF_ROOM:

@@ -22,7 +22,8 @@ class Sky(NamedTuple):
     spare: np.ndarray  # relays that cost nothing unless they get a link
     range_m: float
     link_hops: float  # how many hops over built links are as bad as building one
-    came_from: np.ndarray  # scratch space
+    came_from: np.ndarray  # this and the next are scratch space
+    came_by: np.ndarray
 
 
 @inner

@@ -6,7 +6,7 @@ import numpy as np
 
 from hapgeo.design.compiled import inner, int64, kernel, uniform
 from hapgeo.design.mesh.extension import Sky, cheapest_extension
-from hapgeo.design.mesh.routing import route_pending
+from hapgeo.design.mesh.routing import quiet_route, route_pending
 from hapgeo.design.mesh.state import (
     LEEWAY,
     MAY_SPLIT,
@@ -16,6 +16,7 @@ from hapgeo.design.mesh.state import (
     UNLIMITED,
     VACANT,
     Net,
+    lay,
 )
 
 DONE, STUCK, OUT_OF_ROOM = range(3)
@@ -56,7 +57,7 @@ def build_link(net: Net, sky: Sky, a: int, b: int) -> int:
 
 @kernel
 def build_extension(net: Net, sky: Sky, source: int, target: int) -> int:
-    """Build the new links of the route that ``cheapest_extension`` found."""
+    """Build the new links of the route that ``cheapest_extension`` found, into ``sky.came_by``."""
     hap, new = target, 0
     while hap != source:
         hap, new = sky.came_from[hap], new + (net.label[hap] < 0)
@@ -64,11 +65,25 @@ def build_extension(net: Net, sky: Sky, source: int, target: int) -> int:
         return OUT_OF_ROOM
     hap = target
     while hap != source:
-        previous = sky.came_from[hap]
-        if net.label[hap] < 0 and sky.ports[previous] > 0 and sky.ports[hap] > 0:
-            build_link(net, sky, previous, hap)
+        previous, arc = sky.came_from[hap], int64(net.label[hap])
+        if arc < 0 and min(sky.ports[previous], sky.ports[hap]) <= 0:
+            return STUCK
+        sky.came_by[hap] = arc if arc >= 0 else 2 * build_link(net, sky, previous, hap)
         hap = previous
     return DONE
+
+
+@inner
+def _follow_extension(net: Net, sky: Sky, path: int, wave: int) -> None:
+    """Lay the top pending lightpath on the extension that was just built."""
+    hap, hops = int64(net.paths[path, TARGET]), int64(0)
+    while hap != net.paths[path, SOURCE]:
+        hap, hops = sky.came_from[hap], hops + 1
+    hap = int64(net.paths[path, TARGET])
+    for hop in range(hops - 1, -1, -1):
+        net.route[hop], hap = sky.came_by[hap], sky.came_from[hap]
+    net.tally[PENDING] -= 1
+    lay(net, path, wave, hops)
 
 
 @inner
@@ -100,7 +115,7 @@ def grow(net: Net, sky: Sky, detour: int, stretch: int, patience: int) -> int:
         below_top = net.tally[PENDING] - 1
         stalled = 0 if below_top < fewest or net.tally[VACANT] < vacant else stalled + 1
         fewest, vacant = min(fewest, below_top), net.tally[VACANT]
-        path = net.pending[below_top]
+        path = int64(net.pending[below_top])
         source, target = int64(net.paths[path, SOURCE]), int64(net.paths[path, TARGET])
         link_hops = sky.link_hops + 1.5 * net.paths[path, LEEWAY]
         for attempt in range(2 * len(_LOSS_HOPS)):
@@ -113,9 +128,15 @@ def grow(net: Net, sky: Sky, detour: int, stretch: int, patience: int) -> int:
             if loss > net.max_loss and loss_hops == _QUIETEST:
                 net.paths[path, MAY_SPLIT] = 1
             elif loss <= net.max_loss or net.paths[path, MAY_SPLIT]:
-                if build_extension(net, sky, source, target) == OUT_OF_ROOM:
-                    return OUT_OF_ROOM
+                outcome = build_extension(net, sky, source, target)
+                if outcome == OUT_OF_ROOM:
+                    return outcome
                 if route_pending(net, below_top, unlimited, unlimited, no_patience):
+                    break
+                # That search keeps one way to each HAP, so it can miss a long or a quiet route.
+                allowed = loss <= net.max_loss or quiet_route(net, source, target) == 0
+                if outcome == DONE and allowed:
+                    _follow_extension(net, sky, path, wave)
                     break
         else:
             if not route_pending(net, below_top, unlimited, stretch, 4 * patience):

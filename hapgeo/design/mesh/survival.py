@@ -55,9 +55,11 @@ class Survival:
             links, haps = len(draft.links), np.flatnonzero(draft.net.degree)
             if not (mend_splits(draft) and self._survives(draft, haps, build=True)):
                 return False
-            # New links can make a relay fly, or a split needless.
+            # New links can make a relay fly, or a split needless. A large mesh gains a few links in
+            # nearly every pass, so there a needless split of a backup is let stand.
             woken = np.count_nonzero(draft.net.degree) > len(haps)
-            if len(draft.links) == links or not (woken or draft.net.paths[:, MAY_SPLIT].any()):
+            splits = len(haps) <= _EVERY_LOSS_HAPS and draft.net.paths[:, MAY_SPLIT].any()
+            if len(draft.links) == links or not (woken or splits or len(needless_splits(draft))):
                 return True
 
     def holds(self, changed: np.ndarray) -> bool:
