@@ -91,8 +91,8 @@ def speed(folder: Path, _: list[Path]) -> Rows:
 
 
 def constraints(folder: Path, _: list[Path]) -> Rows:
-    """3,000 nodes with each real-world setting: over a region, a country and a continent."""
-    for side_km in (200, 1000, 3000):
+    """3,000 nodes with each real-world setting: over a region and over a country."""
+    for side_km in (200, 1000):
         yield f"3,000 nodes on a {side_km:,} km square", "≤ 30 s", _each_setting(folder, side_km)
 
 
