@@ -51,7 +51,7 @@ def build_link(net: Net, sky: Sky, a: int, b: int) -> int:
         index += 1
     net.head[2 * link], net.head[2 * link + 1] = b, a
     net.loss[link], net.rough[link] = sky.loss[index], True
-    switch(net, sky.ports, link, link >= 0)
+    switch(net, sky.ports, link, link >= 0)  # a literal True would compile it a second time
     return link
 
 
