@@ -21,9 +21,9 @@ from hapgeo.design.mesh.state import (
     VACANT,
     WORK,
 )
-from hapgeo.design.mesh.tree import link_range_m
+from hapgeo.design.mesh.tree import link_range_m, linkable_pairs
 from hapgeo.design.parts import Backbone, Lightpaths, Routes
-from hapgeo.geo.geodesy import cartesian, distance_m, pairs_within
+from hapgeo.geo.geodesy import cartesian, distance_m
 from hapgeo.physics.link import link_ber
 from hapgeo.scenario import Scenario
 
@@ -43,9 +43,7 @@ def _loss_table(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sky(backbone: Backbone, ports: np.ndarray, link_hops: float, scenario: Scenario) -> Sky:
-    stations = backbone.stations
-    pairs = pairs_within(stations, link_range_m(scenario))
-    pairs = pairs[np.equal(*backbone.network[pairs.T])]
+    stations, pairs = backbone.stations, linkable_pairs(backbone, scenario)
     loss = np.interp(distance_m(*stations[pairs.T]), *_loss_table(scenario))
     one, other = np.concatenate([pairs, pairs[:, ::-1]]).T
     order = np.lexsort((other, one))
@@ -202,10 +200,10 @@ class Draft:
         state.lift_all(self.net, paths)
         self.net.tally[PENDING] = 0
 
-    def route(self, stretch: int, patience: int = 0, detour: int = UNLIMITED) -> bool:
+    def route(self, stretch: int, patience: int = 0) -> bool:
         """Route all pending lightpaths over the links as they are, if it can be done."""
         self.net.tally[WORK] += _CALL_WORK
-        return route_pending(self.net, 0, detour, stretch, patience)
+        return route_pending(self.net, 0, UNLIMITED, stretch, patience)
 
     def begin_trial(self) -> None:
         """Start to record changes of routes. Nothing may be pending."""

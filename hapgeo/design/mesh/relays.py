@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from hapgeo.design.mesh.tree import Tree, link_range_m, relays_for
+from hapgeo.design.mesh.tree import Tree, link_range_m, linkable_pairs, relays_for
 from hapgeo.design.parts import Backbone, Layout
 from hapgeo.design.problem import Problem
 from hapgeo.errors import InfeasibleError
@@ -147,11 +147,7 @@ def _without_cut_haps(problem: Problem, backbone: Backbone) -> Backbone:
     """Add relays until no single HAP is the only way between two others."""
     import networkx as nx
 
-    def in_range() -> np.ndarray:
-        pairs = pairs_within(backbone.stations, link_range_m(problem.scenario))
-        return pairs[np.equal(*backbone.network[pairs.T])]
-
-    pairs = in_range()
+    pairs = linkable_pairs(backbone, problem.scenario)
     while cut_haps := sorted(nx.articulation_points(nx.Graph(pairs.tolist()))):
         for hap in cut_haps:
             part = components(len(backbone.stations), pairs[(pairs != hap).all(axis=1)])
@@ -161,7 +157,7 @@ def _without_cut_haps(problem: Problem, backbone: Backbone) -> Backbone:
                 _, a, b = min(_closest(backbone.stations, *two) for two in combinations(sides, 2))
                 backbone = _with_chain(problem, backbone, a, b)
                 pairs = np.vstack([pairs, backbone.edges])
-        pairs = in_range()
+        pairs = linkable_pairs(backbone, problem.scenario)
     return backbone
 
 

@@ -97,14 +97,14 @@ def quiet_route(net: Net, source: int, target: int) -> int:
     net.tally[VISIT] += 2
     queued, size = net.tally[VISIT], len(net.queue)  # a HAP reached but not queued is marked 1 less
     net.queue[0], net.visit[target], net.cost[target] = target, queued, 0.0
-    head, tail, limit = 0, 1, net.max_loss
+    head, tail = 0, 1
     while head < tail and net.visit[source] != queued:
         hap = net.queue[head % size]
         net.visit[hap], head = queued - 1, head + 1
         for index in range(net.degree[hap]):
             arc = net.arcs[hap, index]
             other, loss = net.head[arc], net.cost[hap] + net.loss[arc >> 1]
-            if loss <= limit and (net.visit[other] < queued - 1 or loss < net.cost[other]):
+            if loss <= net.max_loss and (net.visit[other] < queued - 1 or loss < net.cost[other]):
                 net.cost[other], net.label[other] = loss, arc ^ 1
                 if net.visit[other] != queued:
                     net.visit[other], net.queue[tail % size] = queued, other

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hapgeo.design.compiled import kernel
-from hapgeo.design.parts import Layout
+from hapgeo.design.parts import Backbone, Layout
 from hapgeo.design.problem import Problem
 from hapgeo.errors import InfeasibleError
-from hapgeo.geo.geodesy import cartesian, components, distance_m
+from hapgeo.geo.geodesy import cartesian, components, distance_m, pairs_within
 from hapgeo.physics.link import longest_link_m
 from hapgeo.scenario import Scenario
 
@@ -28,6 +28,12 @@ class Tree(NamedTuple):
 def link_range_m(scenario: Scenario) -> float:
     """Return the longest link that the solver builds: a hair inside the limit."""
     return longest_link_m(scenario) * (1 - 1e-5)
+
+
+def linkable_pairs(backbone: Backbone, scenario: Scenario) -> np.ndarray:
+    """Return the pairs of stations that are in link range and in one network."""
+    pairs = pairs_within(backbone.stations, link_range_m(scenario))
+    return pairs[np.equal(*backbone.network[pairs.T])]
 
 
 def relays_for(length_m: np.ndarray, scenario: Scenario) -> np.ndarray:

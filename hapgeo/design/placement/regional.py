@@ -78,7 +78,8 @@ def _dense_first(xyz: np.ndarray, waiting: np.ndarray, sparseness: np.ndarray) -
 
 def shrink(problem: Problem, layout: Layout, work: int, seed: int) -> Layout:
     """Serve the same sites with fewer HAPs."""
-    haps = len(_sociable(layout))
+    sociable = _sociable(layout)
+    haps = len(sociable)
     rounds = 1 if haps <= _WHOLE_HAPS else int(np.clip(work / haps / 600_000, 1, 12))
 
     def task(region: Region) -> None:
@@ -86,8 +87,8 @@ def shrink(problem: Problem, layout: Layout, work: int, seed: int) -> Layout:
         search.shrink(region.cover, int(work * share), region.random)
 
     for turn in range(rounds):
-        layout = in_regions(problem, layout, task, (seed, turn), only=_sociable(layout))
-        layout = layout.without_idle()
+        only = _sociable(layout) if turn else sociable
+        layout = in_regions(problem, layout, task, (seed, turn), only=only).without_idle()
     return layout
 
 

@@ -59,6 +59,11 @@ def fill(cover: Cover, order: np.ndarray) -> None:
             serve_pool(cover)
 
 
+def fade_weights(cover: Cover) -> None:
+    """Let the sites lose some of the weight that they gained in earlier attempts."""
+    cover.weight[:] = 1 + (cover.weight - 1) * _MEMORY
+
+
 def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
     """Serve all sites with as few HAPs as the work allows. The pool must start empty.
 
@@ -73,7 +78,7 @@ def shrink(cover: Cover, work: int, random: np.random.Generator) -> None:
         if len(movable) == 0 or len(movable) + np.sum(cover.status == FIXED) <= fewest:
             return
         before = _Snapshot.of(cover)
-        cover.weight[:] = 1 + (cover.weight - 1) * _MEMORY
+        fade_weights(cover)
         losses(cover, loss)
         odds = loss[movable] * (1 + failures[movable]) * random.uniform(1, 2, len(movable))
         hap = movable[np.argmin(odds)]

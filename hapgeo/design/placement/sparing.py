@@ -17,6 +17,7 @@ from hapgeo.design.placement.fitting import (
     may_stand,
 )
 from hapgeo.design.placement.moves import CROWD_WEIGHT, at_risk, pivot_for
+from hapgeo.design.placement.search import fade_weights
 from hapgeo.design.placement.state import (
     MOVABLE,
     POOL,
@@ -30,7 +31,6 @@ from hapgeo.design.placement.state import (
 )
 
 _PATIENCE = 500_000  # work for one attempt
-_MEMORY = 0.9  # share of the sites' added weight that the next attempt inherits
 _TRIALS = 10  # stations that a HAP tries in one move
 _STRIDE = 0.15  # the longest step between them, as a share of the reach
 _DROP_CHOICES = 5  # HAPs that are asked for a beam, of which the one that loses least gives it
@@ -49,7 +49,7 @@ def spare_beams(cover: Cover, fleet: Fleet, work: int) -> None:
     state = (*matching, cover.hap_x, cover.hap_y, fleet.payloads)
     while cover.tally[WORK] < stop and most > 1:
         before = [array.copy() for array in state]
-        cover.weight[:] = 1 + (cover.weight - 1) * _MEMORY
+        fade_weights(cover)
         _shift_beams(cover, fleet, sight, -1, most)
         _shift_beams(cover, fleet, sight, 1, most)
         if cover.tally[POOL]:
