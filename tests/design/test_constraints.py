@@ -89,7 +89,7 @@ def test_relays_go_round_a_zone_and_a_node_deep_inside_one_is_reported():
 
 def test_haps_keep_their_separation():
     plan = hapgeo.plan(at_km([(0, 0)] * 400), quick(min_separation_m=4000))
-    assert len(pairs_within(lonlat(plan.haps), 3999.99)) == 0
+    assert len(pairs_within(lonlat(plan.haps), 4000)) == 0
 
 
 @both_fleets
