@@ -27,6 +27,7 @@ MOST_FILES = 400
 """Files kept, the last used first: about ten whole solvers."""
 
 _SUFFIX = ".kernel"
+_ALLOCATOR = b"NRT_"  # how the names of numba's routines for memory begin
 _NOT_KEPT = "The compiled solver cannot be kept: set NUMBA_CACHE_DIR to a folder that you may write"
 _watchers: dict[object, Callable[[], None]] = {}
 
@@ -61,8 +62,9 @@ class KernelCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the kernel as compiled earlier for these argument types, or None."""
-        target_context.refresh()
         if content := self.read(sig, target_context):
+            if _ALLOCATOR in content:
+                target_context.refresh()  # starts it, but also imports most of the compiler
             return CompileResult._rebuild(target_context, *pickle.loads(content))
         for ticket in list(_watchers):
             if act := _watchers.pop(ticket, None):

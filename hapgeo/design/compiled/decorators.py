@@ -1,15 +1,13 @@
 """The kinds of compiled function."""
 
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numba
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
 from hapgeo.design.compiled.cache import KernelCache
 from hapgeo.design.compiled.child import await_child
+from hapgeo.design.compiled.passes import InnerCompiler, KernelCompiler
 from hapgeo.design.compiled.states import pass_by_reference
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -20,7 +18,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 def kernel(function: _Function) -> _Function:
     """Compile, and cache on disk, a function that Python calls."""
     pass_by_reference(function)
-    return _cached(function, _OPTIONS)
+    return _cached(function, _OPTIONS | {"pipeline_class": KernelCompiler})
 
 
 def allocating_kernel(function: _Function) -> _Function:
@@ -44,25 +42,4 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 def inner(function: _Function) -> _Function:
     """Compile a function that only kernels call. It gets no entry point for Python."""
-    return _njit(no_cpython_wrapper=True, pipeline_class=_InnerCompiler, **_OPTIONS)(function)
-
-
-class _InnerLibrary(JITCodeLibrary):
-    """Code that is only ever linked into kernels, which optimise it and make the machine code.
-
-    Numba would do both for each inner function as well, and again at every level of calls.
-    """
-
-    codegen: Any = SimpleNamespace(set_env=lambda *_: None)  # no machine code, so no environment
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _InnerCompiler(Compiler):
-    def define_pipelines(self) -> Any:
-        self.state.library = _InnerLibrary(self.state.targetctx.codegen(), "inner")
-        return super().define_pipelines()
+    return _njit(no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS)(function)

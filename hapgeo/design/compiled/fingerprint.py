@@ -13,6 +13,7 @@ import llvmlite
 import numba
 import numpy as np
 
+_COMPILER_FILES = ("decorators.py", "passes.py", "states.py")
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 
 
@@ -28,7 +29,7 @@ def fingerprint(function: Callable[..., Any], *more: object) -> str:
 
 @cache
 def _compiler() -> str:
-    files = [resources.files(__package__) / name for name in ("decorators.py", "states.py")]
+    files = [resources.files(__package__) / name for name in _COMPILER_FILES]
     versions = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
     return repr(versions + [file.read_text("utf-8") for file in files])
 

@@ -168,3 +168,20 @@ def test_nothing_else_compiles_past_this_cache():
     importing = re.compile(r"^\s*(import|from) numba", re.MULTILINE)
     assert len(sources) > 100
     assert [file for file in sources if importing.search(file.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize(
+    ("decorator", "body", "printed"),
+    [("kernel", "x + 1", "3 False"), ("allocating_kernel", "np.ones(x).sum()", "2.0 True")],
+)
+def test_only_a_kernel_that_allocates_needs_the_compiler_to_load(
+    tmp_path, decorator, body, printed
+):
+    script = (
+        f"import sys, numpy as np; from hapgeo.design.compiled import {decorator}\n"
+        f"def add(x): return {body}\n"
+        f"print({decorator}(add)(2), 'numba.np.linalg' in sys.modules)"
+    )
+    command, env = [sys.executable, "-c", script], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.check_output(command, env=env)
+    assert subprocess.check_output(command, env=env, text=True).strip() == printed
