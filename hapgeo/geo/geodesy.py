@@ -1,14 +1,20 @@
 """Distances and bearings on WGS84. A point is a (longitude, latitude) row, in degrees."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
 from pyproj import Geod
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from hapgeo.physics.numeric import Values
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 SHORTEST_DEGREE_M = 110_500.0
 """No degree of latitude is shorter."""

@@ -1,13 +1,19 @@
 """The plane that a solver works in, and the CRS that a plan is stored in."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import shapely
-from geopandas import GeoSeries
 from pyproj import CRS, Proj
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 
 from hapgeo.geo.geodesy import distance_m, middle
+
+if TYPE_CHECKING:
+    from geopandas import GeoSeries
 
 _UTM_HALF_WIDTH_M = 550_000  # scale error under 0.35%
 _AZIMUTHAL_RADIUS_M = 2_000_000  # scale error under 1.3%
@@ -63,6 +69,8 @@ def storage_crs(points: np.ndarray) -> CRS:
 
 def stored(geometries: np.ndarray, crs: CRS) -> GeoSeries:
     """Move small shapes from longitude and latitude into a CRS, cutting them at 180° if need be."""
+    from geopandas import GeoSeries  # not above: the process that compiles needs no pandas
+
     if crs.is_geographic:
         west, _, east, _ = shapely.bounds(geometries).T
         geometries = geometries.copy()

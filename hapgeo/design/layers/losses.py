@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import depth_first_order
 
 from hapgeo.design.problem.network import Design
+from hapgeo.geo.geodesy import components
 
 
 class Cut(NamedTuple):
@@ -22,34 +24,52 @@ def cuts(design: Design, nodes: np.ndarray) -> tuple[Cut, Cut]:
     for all that rides on it, and so is a HAP for every route that changes block there.
     """
     links, routes, haps = design.mesh.links, design.mesh.routes, len(nodes)
-    found = nx.biconnected_component_edges(nx.Graph(links.tolist()))
-    block_of = {frozenset(edge): block for block, edges in enumerate(found) for edge in edges}
-    block = np.array([block_of[frozenset(ends)] for ends in links.tolist()], np.int64)
+    block, link_nodes, hap_nodes = _blocks(links, nodes)
     is_bridge = np.bincount(block)[block] == 1
 
     link, gbps = routes.arcs >> 1, np.repeat(design.mesh.flows.gbps, np.diff(routes.starts))
     changes = np.diff(block[link], prepend=-1) != 0
     changes[routes.starts[:-1]] = False
     hap_gbps = np.bincount(links.ravel()[routes.arcs[changes]], gbps[changes], haps)
+    link_cut = Cut(np.bincount(link, gbps, len(links)) * is_bridge, link_nodes * is_bridge)
+    return link_cut, Cut(hap_gbps, hap_nodes)
 
-    tree = nx.Graph(
-        (int(hap), haps + int(b)) for ends, b in zip(links, block, strict=True) for hap in ends
+
+def _blocks(links: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each link's block, and the nodes that it parts as a bridge; then those of each HAP.
+
+    A loss parts all nodes from the heaviest piece that it leaves. In a depth-first tree, a branch
+    heads a block if no link leads from it to above its parent, whose loss then cuts it off.
+    """
+    network = components(len(nodes), links)
+    order, parent = _depth_first(links, network)
+    rank = np.argsort(order)
+    low, below = rank.copy(), np.append(nodes, 0)
+    np.minimum.at(low, links, rank[links[:, ::-1]])
+    for hap in order[:0:-1].tolist():
+        low[parent[hap]] = min(low[parent[hap]], low[hap])
+        below[parent[hap]] += below[hap]
+    block = np.arange(len(order))
+    for hap in order[1:].tolist():
+        if low[hap] < rank[parent[hap]]:
+            block[hap] = block[parent[hap]]
+
+    heads = np.flatnonzero(block[:-1] == np.arange(len(nodes)))
+    loose, heaviest = np.zeros_like(below), np.zeros_like(below)
+    np.add.at(loose, parent[heads], below[heads])
+    np.maximum.at(heaviest, parent[heads], below[heads])
+    total = np.bincount(network, nodes).astype(np.int64)[network]
+    lower, others = order[rank[links].max(axis=1)], total - nodes
+    return (
+        block[lower],
+        np.minimum(below[lower], total[lower] - below[lower]),
+        others - np.maximum(heaviest[:-1], others - loose[:-1]),
     )
-    parted = _parted(tree, np.append(nodes, np.zeros(len(links), int)))
-    link_cut = Cut(
-        np.bincount(link, gbps, len(links)) * is_bridge, parted[haps + block] * is_bridge
-    )
-    return link_cut, Cut(hap_gbps, parted[:haps])
 
 
-def _parted(forest: nx.Graph, weight: np.ndarray) -> np.ndarray:
-    """Return, for each vertex, the weight that its removal parts from the heaviest piece left."""
-    below, heaviest, parted = weight.copy(), np.zeros_like(weight), np.zeros_like(weight)
-    for vertices in nx.connected_components(forest):
-        root, members = min(vertices), list(vertices)
-        for parent, child in reversed(list(nx.bfs_edges(forest, root))):
-            below[parent] += below[child]
-            heaviest[parent] = max(heaviest[parent], below[child])
-        largest = np.maximum(heaviest[members], below[root] - below[members])
-        parted[members] = below[root] - weight[members] - largest
-    return parted
+def _depth_first(links: np.ndarray, network: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the order and the parents of a search from one more vertex, above every network."""
+    root, leaders = len(network), np.unique(network, return_index=True)[1]
+    arcs = np.vstack([links, np.column_stack([np.full(len(leaders), root), leaders])])
+    graph = coo_array((np.ones(len(arcs)), arcs.T), shape=(root + 1, root + 1))
+    return depth_first_order(graph.tocsr(), root, directed=False)

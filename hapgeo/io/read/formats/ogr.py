@@ -13,14 +13,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyogrio
-import pyogrio.raw
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from hapgeo.io.read import limits
 from hapgeo.io.read.formats.sidecars import GEODATABASE_PART
@@ -60,7 +58,7 @@ def geopackage_layers(path: Path, request: Request, scratch: Path) -> list[Layer
             "it has a virtual table that points at another file, which is never followed",
             "Export the layer itself to a new GeoPackage",
         )
-    with _guarded("GeoPackage", request):
+    with _gdal("GeoPackage", request) as pyogrio:
         names = [name for name, _ in pyogrio.list_layers(path)]
     hidden = ("layer_styles", "qgis_projects")
     return [
@@ -94,7 +92,7 @@ def geodatabase_layers(folder: Path, request: Request, scratch: Path) -> list[La
     (copy := scratch / "data.gdb").mkdir()
     for part in parts:
         alias(part, copy / part.name.lower())
-    with _guarded("geodatabase", request):
+    with _gdal("geodatabase", request) as pyogrio:
         names = [name for name, _ in pyogrio.list_layers(copy)]
     return [Layer(name, partial(read_layer, copy, "geodatabase", layer=name)) for name in names]
 
@@ -117,10 +115,14 @@ def read_flatgeobuf(path: Path, scratch: Path, request: Request) -> Table:
 
 
 @contextmanager
-def _guarded(kind: str, request: Request) -> Iterator[None]:
+def _gdal(kind: str, request: Request) -> Iterator[ModuleType]:
+    """Lend pyogrio, which is slow to load and which most inputs do without; explain its errors."""
+    import pyogrio.raw
+    from pyogrio.errors import DataLayerError, DataSourceError
+
     try:
         with warnings.catch_warnings(action="ignore"):  # remarks on conformance and on measures
-            yield
+            yield pyogrio
     except (DataSourceError, DataLayerError, ValueError, IndexError, MemoryError) as error:
         is_cryptic = isinstance(error, DataSourceError) or ".cpp at line" in str(error)
         detail = "GDAL cannot open it" if is_cryptic else error
@@ -131,10 +133,10 @@ def read_layer(
     path: Path, kind: str, request: Request, layer: str | None = None, encoding: str | None = None
 ) -> Table:
     """Read one layer, keeping the types that pyogrio's data frames lose where values are null."""
-    read = partial(
-        pyogrio.raw.read, path, layer=layer, encoding=encoding, return_fids=True, force_2d=True
-    )
-    with _guarded(kind, request):
+    with _gdal(kind, request) as pyogrio:
+        read = partial(
+            pyogrio.raw.read, path, layer=layer, encoding=encoding, return_fids=True, force_2d=True
+        )
         info = pyogrio.read_info(path, layer=layer, encoding=encoding)
         limits.check_shape(info["features"], len(info["fields"]), request)
         meta, fids, wkb, fields = read(datetime_as_string=True)

@@ -1,0 +1,48 @@
+"""What each loss cuts off, against trying every loss."""
+
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from hapgeo.design.layers.losses import cuts
+
+
+def parted(graph, members, nodes):
+    pieces = [
+        nodes[list(piece)].sum() for piece in nx.connected_components(graph.subgraph(members))
+    ]
+    return sum(pieces) - max(pieces, default=0)
+
+
+def stranded(graph, ends, gbps):
+    lost = [a in graph and b in graph and not nx.has_path(graph, a, b) for a, b in ends]
+    return gbps[lost].sum()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cuts_are_those_found_by_losing_each_link_and_hap(seed):
+    random = np.random.default_rng(seed)
+    nodes, links = random.integers(0, 9, 12), random.integers(0, 12, (seed % 20, 2))
+    links = links[links[:, 0] != links[:, 1]]
+    graph = nx.empty_graph(12, nx.MultiGraph)
+    graph.add_edges_from((a, b, link) for link, (a, b) in enumerate(links.tolist()))
+    arc = {
+        tuple(ends): n for n, ends in enumerate(np.hstack([links, links[:, ::-1]]).reshape(-1, 2))
+    }
+    paths = [p for _, to in nx.all_pairs_shortest_path(graph) for p in to.values() if len(p) > 1]
+    ends, gbps = [(path[0], path[-1]) for path in paths], random.random(len(paths))
+    routes = SimpleNamespace(
+        arcs=np.array([arc[hop] for path in paths for hop in nx.utils.pairwise(path)], int),
+        starts=np.cumsum([0, *(len(path) - 1 for path in paths)]),
+    )
+    mesh = SimpleNamespace(links=links, routes=routes, flows=SimpleNamespace(gbps=gbps))
+
+    link_cut, hap_cut = cuts(SimpleNamespace(mesh=mesh), nodes)
+    losses = [(link_cut, n, a, [], [(a, b, n)]) for n, (a, b) in enumerate(links.tolist())]
+    losses += [(hap_cut, hap, hap, [hap], []) for hap in graph]
+    for cut, row, hap, lost_haps, lost_links in losses:
+        left = nx.restricted_view(graph, lost_haps, lost_links)
+        assert cut.nodes[row] == parted(left, nx.node_connected_component(graph, hap), nodes)
+        assert cut.gbps[row] == pytest.approx(stranded(left, ends, gbps))
