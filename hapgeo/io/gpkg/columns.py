@@ -116,6 +116,7 @@ CODECS = {
 """By the names that files record, so a name never changes its meaning."""
 
 _NATIVE = {"text": str, "integer": int, "real": float}
+_CODEC_OF_DTYPE = {"int64": "integer", "float64": "real"}  # their values need no look
 
 _CODEC_OF_CONTENT = {
     "empty": "text",
@@ -140,6 +141,8 @@ def encode(column: pd.Series) -> Encoded:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     missing = column.isna().to_numpy()
+    if dtype in _CODEC_OF_DTYPE and not missing.any():
+        return Encoded(_CODEC_OF_DTYPE[dtype], dtype, column.tolist())
     codec = _codec_for(column[~missing])
     if not missing.any() and _is_native(values := column.tolist(), codec):
         return Encoded(codec, dtype, values)

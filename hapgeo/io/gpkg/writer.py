@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from hapgeo.io.gpkg import geometry
+from hapgeo.io.gpkg import geometry, rtree
 from hapgeo.io.gpkg.columns import CODECS, encode
+from hapgeo.io.gpkg.rows import insert
 
 _CUSTOM_SRS_ID = 100_000
 
@@ -61,8 +62,7 @@ def add_table(
     values += [column.values for _, column in columns]
 
     database.execute(f"CREATE TABLE {name} ({', '.join(definitions)})")
-    slots = ", ".join("?" * len(values))
-    database.executemany(f"INSERT INTO {name} VALUES ({slots})", zip(*values, strict=True))
+    insert(database, name, values)
     for label, column in columns:
         alias = (aliases or {}).get(label)
         _describe(database, name, label, column.codec, column.dtype, alias)
@@ -145,7 +145,4 @@ def _add_index(database: sqlite3.Connection, table: str, boxes: np.ndarray) -> N
     )
     database.executescript(script + "BEGIN;")  # a script ends the transaction that was open
     rows = np.flatnonzero(np.isfinite(boxes).all(axis=1))
-    database.executemany(
-        f"INSERT INTO {index} VALUES (?, ?, ?, ?, ?)",
-        zip((rows + 1).tolist(), *boxes[rows].T.tolist(), strict=True),
-    )
+    rtree.fill(database, index, rows + 1, boxes[rows])
