@@ -42,9 +42,11 @@ def find(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 def twins(keys: np.ndarray) -> np.ndarray:
     """Return, for each element, the index of the previous one with the same key, or −1."""
+    result = np.full(len(keys), -1)
+    if np.diff(np.sort(keys)).all():  # as in any sound plan, and far quicker to find out
+        return result
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
-    result = np.full(len(keys), -1)
     result[order[repeats + 1]] = order[repeats]
     return result
 

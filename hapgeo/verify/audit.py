@@ -1,5 +1,6 @@
 """Every topic in turn."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -9,6 +10,7 @@ from hapgeo.verify.file.drawing import check_drawings
 from hapgeo.verify.file.features import check_features
 from hapgeo.verify.file.structure import read_tables
 from hapgeo.verify.file.summary import check_summary
+from hapgeo.verify.findings import Findings
 from hapgeo.verify.ground.access import ACCESS
 from hapgeo.verify.ground.airspace import check_airspace
 from hapgeo.verify.ground.homes import check_homes
@@ -37,6 +39,7 @@ def audit(plan: Plan) -> list[Violation]:
     survey = Survey(tables, plan.scenario, plan.summary.get("features", ()))
     access, skylines = ACCESS[plan.scenario.access](survey), Skylines(survey.horizons)
     traffic, availability = required_traffic(survey), recomputed_availability(survey, access)
+    drawings = _on_the_side(check_drawings(survey, access))  # it leaves the interpreter free
     topics = chain(
         check_airspace(survey),
         check_sight(survey, skylines),
@@ -51,7 +54,7 @@ def audit(plan: Plan) -> list[Violation]:
         check_weather(survey, availability),
         check_service(survey, access, skylines),
         check_cuts(survey, traffic),
-        check_drawings(survey, access),
+        drawings,
         check_summary(survey, access, traffic, availability, plan),
     )
     found = sorted(dict.fromkeys([*broken, *topics]), key=lambda v: KINDS.index(v.kind))
@@ -59,3 +62,11 @@ def audit(plan: Plan) -> list[Violation]:
         # With rows set aside no total can be right, and saying so would only bury the cause.
         return [violation for violation in found if violation.kind not in _BOOKKEEPING]
     return found
+
+
+def _on_the_side(topic: Findings) -> Findings:
+    """Start a topic on another thread now. Reading what comes back waits for it."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(np.errstate(all="ignore")(lambda: list(topic)))
+    pool.shutdown(wait=False)
+    return chain.from_iterable(each.result() for each in [future])

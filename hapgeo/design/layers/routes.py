@@ -1,7 +1,5 @@
 """The tables of lightpaths or flows, and of their backups."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
@@ -96,16 +94,20 @@ def _segments(
 def _rows(routes: Routes, starts: np.ndarray, links: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
     """Return a row for each stretch of arcs between two starts, and the route that it is of."""
     route, ends = np.searchsorted(routes.starts, starts[:-1], side="right") - 1, links.ravel()
-    names = np.arange(1, max(len(links), links.max(initial=0) + 1) + 1).astype(str).astype(object)
-    tails, heads = names[ends[routes.arcs[starts[:-1]]]], names[ends[routes.arcs ^ 1]].tolist()
-    link_names, spans = names[routes.arcs >> 1].tolist(), list(pairwise(starts.tolist()))
+    stops = np.insert(ends[routes.arcs ^ 1], starts[:-1], ends[routes.arcs[starts[:-1]]])
     columns = {
         "source_hap": ends[routes.arcs[routes.starts[route]]] + 1,
         "target_hap": ends[routes.arcs[routes.starts[route + 1] - 1] ^ 1] + 1,
         "gbps": routes.gbps[route],
-        "hap_ids": [
-            f"[{t},{','.join(heads[a:b])}]" for t, (a, b) in zip(tails, spans, strict=True)
-        ],
-        "link_ids": [f"[{','.join(link_names[a:b])}]" for a, b in spans],
+        "hap_ids": _id_lists(stops, starts + np.arange(len(starts))),
+        "link_ids": _id_lists(routes.arcs >> 1, starts),
     }
     return pd.DataFrame(columns), route
+
+
+def _id_lists(rows: np.ndarray, starts: np.ndarray) -> list[str]:
+    """Return a JSON list of ids for the rows, at least one, between each two starts."""
+    ids, last = range(1, rows.max(initial=0) + 2), starts[1:] - 1
+    words = np.array([f"{number}," for number in ids], object)[rows]
+    words[last] = np.array([f"{number}] [" for number in ids], object)[rows[last]]
+    return f"[{''.join(words.tolist())}".split()[:-1]

@@ -33,6 +33,12 @@ def plan_layers(
     """Return the plan's layers by name, in the schema's order and types."""
     layout, mesh, scenario = design.layout, design.mesh, problem.scenario
     node_points = lonlat(inputs.nodes)
+    shapes = _shapes(inputs, problem, mesh, access, node_points)
+    extent = [node_points, mesh.stations, shapely.get_coordinates(shapes.get("gateways", []))]
+    crs = storage_crs(np.vstack(extent))
+    # Projecting leaves the interpreter free for the tables.
+    projected = problem.start(lambda: {name: stored(each, crs) for name, each in shapes.items()})
+
     colour, node_hap = colours(layout), layout.service.hap_of_nodes(len(node_points))[0]
     node_count = np.bincount(node_hap[node_hap >= 0], minlength=len(mesh.stations))
     link_cut, hap_cut = cuts(design, node_count)
@@ -50,32 +56,19 @@ def plan_layers(
         "links": links,
         **route_tables(mesh, links["ber"].to_numpy(), scenario),
     }
-    shapes = {
-        "nodes": shapely.points(node_points),
-        "haps": shapely.points(mesh.stations),
-        "beams": access.beam_shapes,
-        "coverage": access.coverage,
-        "links": shapely.linestrings(mesh.stations[mesh.links]),
-    }
     for name in ("nodes", "haps", "beams", "coverage"):
         tables[name]["hap_colour"] = tables[name]["hap_id"].map(colour)
     if inputs.demands is not None:
         status = _demand_status(problem, node_hap, haps["network"].to_numpy())
         tables["demands"] = inputs.demands.assign(status=status)
-    if inputs.gateways is not None:
-        shapes["gateways"] = inputs.gateways.geometry.to_numpy()
     if inputs.existing is not None:
         tables["existing"] = pd.DataFrame({"hap_id": np.arange(layout.fixed) + 1})
-        shapes["existing"] = shapely.points(problem.existing)
-    extent = [node_points, mesh.stations, shapely.get_coordinates(shapes.get("gateways", []))]
-    crs = storage_crs(np.vstack(extent))
-    made = problem.map(
-        lambda name: _layer(
-            tables[name], schema[name], shapes.get(name), crs, name in ("nodes", "gateways")
-        ),
-        list(tables),
-    )
-    layers = dict(zip(tables, made, strict=True))
+    layers = {
+        name: _typed(table, schema[name], own=name in ("nodes", "gateways"))
+        for name, table in tables.items()
+    }
+    for name, geometry in projected().items():
+        layers[name] = gpd.GeoDataFrame(layers[name], geometry=geometry)
     if inputs.no_fly is not None:
         layers["no_fly"] = _zones(inputs.no_fly, crs, np.vstack(extent))
     if inputs.rejected is not None:
@@ -83,14 +76,29 @@ def plan_layers(
     return layers
 
 
-def _layer(
-    table: pd.DataFrame, columns: dict[str, Column], shapes: np.ndarray | None, crs: CRS, own: bool
-) -> pd.DataFrame:
+def _shapes(
+    inputs: Inputs, problem: Problem, mesh: Mesh, access: AccessTables, node_points: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Return the geometry of each layer but the zones, in longitude and latitude."""
+    shapes = {
+        "nodes": shapely.points(node_points),
+        "haps": shapely.points(mesh.stations),
+        "beams": access.beam_shapes,
+        "coverage": access.coverage,
+        "links": shapely.linestrings(mesh.stations[mesh.links]),
+    }
+    if inputs.gateways is not None:
+        shapes["gateways"] = inputs.gateways.geometry.to_numpy()
+    if inputs.existing is not None:
+        shapes["existing"] = shapely.points(problem.existing)
+    return shapes
+
+
+def _typed(table: pd.DataFrame, columns: dict[str, Column], *, own: bool) -> pd.DataFrame:
     """Keep the schema's columns, in its order and types; with ``own``, the user's too."""
     types = {key: column.dtype for key, column in columns.items() if key in table}
     others = [key for key in table if own and key not in types and key != "geometry"]
-    table = pd.DataFrame(table[[*types, *others]]).astype(types).reset_index(drop=True)
-    return table if shapes is None else gpd.GeoDataFrame(table, geometry=stored(shapes, crs))
+    return pd.DataFrame(table[[*types, *others]]).astype(types).reset_index(drop=True)
 
 
 def _zones(no_fly: gpd.GeoDataFrame, crs: CRS, extent: np.ndarray) -> gpd.GeoDataFrame:

@@ -15,8 +15,9 @@ def positions(points: np.ndarray, meridian: float) -> dict[str, list[float]]:
 def rounded(values: Any, decimals: int = 0) -> list[float | None]:
     """Return rounded numbers, whole ones without a point, and None for what is missing."""
     numbers = pd.Series(values).to_numpy(float, na_value=np.nan).round(decimals)
-    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-    return [None if v != v else int(v) if v.is_integer() else v for v in numbers.tolist()]
+    place, distinct = pd.factorize(np.where(np.isfinite(numbers), numbers, np.nan))
+    spelt = [int(number) if number.is_integer() else number for number in distinct.tolist()]
+    return np.array([*spelt, None], object)[place].tolist()
 
 
 def if_any(values: pd.Series | None, decimals: int = 0) -> list[float | None] | None:
