@@ -65,7 +65,7 @@ def run() -> None:
     # Matrices here are tiny, and idle BLAS threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes many objects and no garbage, and scanning them takes a fifth of a quick run.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     # A thread that comes back from a short kernel should not wait 5 ms for the interpreter.
     sys.setswitchinterval(0.0005)
     try:

@@ -15,9 +15,9 @@ from hapgeo.errors import InputError
 from hapgeo.geo.geodesy import lonlat, middle
 from hapgeo.notebook.layers import Layer, drawn_layers
 from hapgeo.report.features import check_columns
+from hapgeo.report.frame import tile_layer
 from hapgeo.report.tables import texts
 from hapgeo.report.tiles import DEFAULT_TILES, offered_tiles
-from hapgeo.report.webmap import tile_layer
 from hapgeo.result import Plan
 from hapgeo.schema import columns_of
 

@@ -13,6 +13,7 @@ import jinja2
 from markupsafe import Markup
 
 from hapgeo.io.output import write_atomically
+from hapgeo.io.templates import templates_of
 from hapgeo.narrative import at_most, counted, figure, hours, hours_down, percent, uptime
 
 
@@ -53,14 +54,7 @@ def _jquery() -> Markup:
 
 @cache
 def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("hapgeo.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        optimized=False,  # each template runs once, so compiling it is most of the time
-    )
+    environment = templates_of("hapgeo.report", trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(at_most=at_most, counted=counted, figure=figure, percent=percent)
     environment.filters.update(hours=hours, hours_down=hours_down, uptime=uptime)
     environment.globals.update(static=static, leaflet=_leaflet, jquery=_jquery)

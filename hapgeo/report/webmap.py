@@ -4,21 +4,19 @@ Folium sets up the map, its tiles and its switches. The plans travel beside it a
 ``static/map.js`` draws on a canvas, so no text of the user's passes through folium's templates.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
-from typing import Any
+from importlib.metadata import version
+from importlib.resources import files
 
-import folium
-from folium.template import Template
 from markupsafe import Markup
 
+from hapgeo import cache
 from hapgeo.report.document import script_json
 from hapgeo.report.features import map_data
-from hapgeo.report.tiles import Tiles, offered_tiles
+from hapgeo.report.tiles import NAMED_TILES, Tiles, offered_tiles
 from hapgeo.result import Plan
-
-_MAX_ZOOM = 17
 
 
 @dataclass(frozen=True)
@@ -30,74 +28,27 @@ class WebMap:
     data: Markup
 
 
-class _Start(folium.MacroElement):
-    """The call that hands folium's objects to our script."""
-
-    _template = Template(
-        "{% macro script(this, kwargs) %}startMap({{ this.arguments|tojavascript }});{% endmacro %}"
-    )
-
-    def __init__(self, arguments: dict[str, Any]) -> None:
-        super().__init__()
-        self.arguments = arguments
-
-
 def web_map(plans: Sequence[Plan], tiles: str, columns: Sequence[str] = ()) -> WebMap:
     """Build the map of a plan, or of plans A and B."""
     offered = offered_tiles(tiles)
     data = map_data(plans, columns)
-    chart = folium.Map(
-        tiles=None,
-        crs="Polar" if data["pole"] else "EPSG3857",
-        zoom_snap=0.05,
-        scroll_wheel_zoom=False,
-    )
-    chart.options["max_zoom"] = _MAX_ZOOM
-    keys = {chart.get_name(): "plan"}
-
-    def added(layer: folium.MacroElement, name: str) -> folium.MacroElement:
-        keys[layer.get_name()] = name
-        chart.add_child(layer)
-        return layer
-
-    # Tiles are in Web Mercator, which does not reach the poles.
-    bases = [] if data["pole"] else [added(tile_layer(t), str(i)) for i, t in enumerate(offered)]
-    plain = folium.FeatureGroup("No base map", overlay=False, control=bool(bases))
-    switches = {
-        key: added(folium.FeatureGroup(label, show=key != "weak"), key)
-        for key, label in _switches(plans).items()
-    }
-    start = {"map": chart, "bases": bases, "plain": added(plain, "plain"), "switches": switches}
-    added(folium.LayerControl(), "plan")
-    chart.add_child(_Start(start))
-    figure = chart.get_root()
-    assert isinstance(figure, folium.Figure)
-    chart.render()
-    element, script = (_renamed(part.render(), keys) for part in (figure.html, figure.script))
-    return WebMap(element, script, script_json(data))
+    element, script = _frame(offered, _switches(plans), bool(data["pole"]))
+    return WebMap(Markup(element), Markup(script), script_json(data))
 
 
-def _renamed(text: str, keys: dict[str, str]) -> Markup:
-    """Put keys for the random ends of folium's names, so the same plan gives the same file."""
-    for name, key in keys.items():
-        text = text.replace(name, f"{name.rpartition('_')[0]}_{key}")
-    return Markup(text)
+def _frame(offered: list[Tiles], labels: dict[str, str], is_polar: bool) -> list[str]:
+    """Return what folium makes of these, from the cache if it can: folium is slow to import."""
+    makers = [version(library) for library in ("folium", "branca", "xyzservices")]
+    makers.append((files("hapgeo.report") / "frame.py").read_text("utf-8"))
+    name = f"{cache.digest(makers, offered, labels, is_polar)}.frame"
+    if content := cache.read(name):
+        return json.loads(content)
+    from hapgeo.report.frame import map_frame
 
-
-def tile_layer(tiles: Tiles, *, show: bool = False) -> folium.TileLayer:
-    """Return a base map as a layer of folium's."""
-    credit = tiles.credit and escape(tiles.credit)
-    layer = folium.TileLayer(
-        tiles.source,
-        name=tiles.label,
-        attr=credit,
-        opacity=tiles.opacity,
-        max_native_zoom=tiles.last_zoom,
-        show=show,
-    )
-    layer.options["max_zoom"] = _MAX_ZOOM  # beyond its own last zoom a base map is enlarged
-    layer.options["shoreless"] = tiles.shoreless
-    return layer
+    frame = map_frame(offered, labels, is_polar)
+    if set(offered) <= set(NAMED_TILES.values()):  # the user's own URL may hold a secret key
+        cache.write(name, json.dumps(frame).encode())
+    return frame
 
 
 def _switches(plans: Sequence[Plan]) -> dict[str, str]:

@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from hapgeo.design.compiled.cache import on_first_compilation, writable_folder
+from hapgeo.cache import writable_folder
+from hapgeo.design.compiled.cache import on_first_compilation
 
 _children: dict[subprocess.Popen[bytes], Callable[[str], bool]] = {}
 

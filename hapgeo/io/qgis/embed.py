@@ -14,6 +14,7 @@ import pandas as pd
 from hapgeo.io.gpkg.writer import add_table
 from hapgeo.io.qgis import cartography, view
 from hapgeo.io.qgis.relink import PROJECT_NAME, packed
+from hapgeo.io.templates import templates_of
 from hapgeo.result import Plan
 from hapgeo.schema import GEOMETRY
 
@@ -97,10 +98,4 @@ def _render(template: str, values: dict[str, Any], **more: Any) -> str:
 
 @functools.cache
 def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader("hapgeo.io.qgis"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        extensions=["jinja2.ext.do"],
-        optimized=False,  # compiling a template takes longer than running it
-    )
+    return templates_of("hapgeo.io.qgis", extensions=["jinja2.ext.do"])

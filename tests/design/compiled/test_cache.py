@@ -10,7 +10,9 @@ from pathlib import Path
 import numba
 import pytest
 
-from hapgeo.design.compiled import announcing_compilation, cache
+from hapgeo import cache
+from hapgeo.design import compiled
+from hapgeo.design.compiled import announcing_compilation
 from hapgeo.design.compiled.fingerprint import fingerprint
 from hapgeo.progress import COMPILING
 
@@ -163,7 +165,7 @@ def test_processes_fill_the_users_chosen_folder_at_once(load, tmp_path, folders)
 
 
 def test_nothing_else_compiles_past_this_cache():
-    own = Path(cache.__file__).parent
+    own = Path(compiled.__file__).parent
     sources = [file for file in own.parents[1].rglob("*.py") if file.parent != own]
     importing = re.compile(r"^\s*(import|from) numba", re.MULTILINE)
     assert len(sources) > 100
