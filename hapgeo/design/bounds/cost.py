@@ -5,31 +5,31 @@ its HAP, and joins HAPs within ``max_gap_km``: whatever its payloads, stations, 
 Airspace, separation, terrain and weather only ever add cost, so they are left out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from hapgeo.design.bounds.cells import Cells, cell_numbers
 from hapgeo.design.bounds.gaps import Gaps
-from hapgeo.design.bounds.haps import hap_weights, whole
-from hapgeo.design.bounds.links import links_for_assumed_traffic, links_for_given_traffic
-from hapgeo.design.bounds.packing import Packing, detail_for
+from hapgeo.design.bounds.haps import Weighing, whole
+from hapgeo.design.bounds.links import AssumedTraffic, Hubs, links_for_given_traffic
 from hapgeo.design.bounds.partners import partners_of
-from hapgeo.design.bounds.towns import Cells, cell_numbers
 from hapgeo.design.problem.problem import Problem
 from hapgeo.design.problem.sites import Sites
 from hapgeo.geo.geodesy import cartesian
+from hapgeo.physics.cost import hap_cost_day
 from hapgeo.physics.energy import solar_budget_kwh
 from hapgeo.physics.payload import Equipment, equipped_cost_day, fleet_cost_day, ports
 from hapgeo.scenario import Scenario
 
-_FIRST_SHARE = 0.3  # of the work, for the weights that those of all other floors start from
-_ONLY_SHARE = 0.6  # and where there is no other floor
-_LEAST_REFIT = 0.72  # of the reach that weights were made for; a shorter one needs other sites
-_FAR_SHARE = 0.15  # of the first weights' work, for those of such a reach
-_REFIT_WORK = 0.2  # as a share of the work of weighing afresh
-_WORK_PER_SITE = 1500  # of turning weights into floors
-_CLOSE_ENOUGH = 0.96  # once the work is spent, a floor this close to the best is left as it is
+_WORK_SHARE = 0.5  # of the budget; the rest is for an access's own floors
+_LARGE_SITES, _GROWTH = 20_000, 2 / 3  # beyond so many, the share grows by this power
+_TURNS = 9  # one floor's turn gets this part of the work
+_WIDEST_TURN, _LATER_TURN = 0.7, 0.7  # of a turn
+_WORK_PER_TURN, _WORK_PER_SITE = 3e6, 900  # of turning weights into floors
+_MOST_KEPT_SITES = 250_000  # the weighing of more takes too much memory to keep for another turn
+_LENIENCE, _MOST_LENIENCE = 0.05, 0.06  # shares of the best cost; see ``close_enough``
 _CELL_TO_REACH = 1.5  # the side of a cube that takes about one HAP
 
 
@@ -64,38 +64,39 @@ class Floor(NamedTuple):
 class _Kind:
     """All payloads that one floor stands for, and the best floors so far for plans with them.
 
-    ``share`` is the most work that weighing the sites afresh for this reach has been given.
+    ``priced_links`` also counts relays, each as the links that its price would buy.
     """
 
     floor: Floor
     serving: int
     links: int = 0
+    priced_links: float = 0.0
     relays: int = 0
     networks: float = np.inf
-    share: float = 0.0
+    weighing: Weighing | None = None
+    settled: bool = False
 
 
 def lower_bounds(problem: Problem, nodes: Sites, floors: list[Floor]) -> Bounds:
     """Return the least bounds of some floors, which share a capacity and reach ever further.
 
-    The floor that looks cheapest is weighed afresh, and its weights are refitted to every other
-    that could be cheaper still. What work is left goes to whichever is then the cheapest.
+    The floor that looks cheapest is weighed first. Then, outwards from it, so is every other that
+    could be cheaper, until it is not. What work is left goes to whichever is then the cheapest.
     """
     bounder = _Bounder(problem, nodes, floors)
-    kinds, share = bounder.kinds, bounder.work * (_FIRST_SHARE if len(floors) > 1 else _ONLY_SHARE)
-    best = source = kinds[_likeliest(nodes.points, floors, problem.scenario)]
-    packing = bounder.weigh_afresh(best, share)
-    for kind in reversed(kinds):  # from the widest, which decides the bound on HAPs
-        to_beat = bounder.cost(best) * (1 if bounder.work > 0 else _CLOSE_ENOUGH)
-        if kind is source or (kind is not kinds[-1] and bounder.cost(kind) >= to_beat):
-            continue
-        if kind.floor.reach_m.max() > _LEAST_REFIT * source.floor.reach_m.max():
-            bounder.refit(kind, packing)
-        else:
-            source, packing = kind, bounder.weigh_afresh(kind, share * _FAR_SHARE)
-        best = min(best, kind, key=bounder.cost)
-    while (best := min(kinds, key=bounder.cost)).share < share and bounder.work > share:
-        bounder.weigh_afresh(best, share)
+    kinds, turn = bounder.kinds, bounder.work / min(len(floors), _TURNS)
+    first = _likeliest(nodes.points, floors, problem.scenario)
+    best = kinds[first]
+    bounder.weigh(best, turn)
+    if best is not kinds[-1]:  # the widest decides the bound on HAPs
+        bounder.weigh(kinds[-1], turn * _WIDEST_TURN)
+        best = min(best, kinds[-1], key=bounder.cost)
+    for kind in kinds[:first][::-1] + kinds[first + 1 : -1]:
+        if bounder.cost(kind) < bounder.cost(best) * bounder.close_enough():
+            bounder.weigh(kind, turn, rival=best)
+            best = min(best, kind, key=bounder.cost)
+    while not (best := min(kinds, key=bounder.cost)).settled and bounder.work > turn / 3:
+        bounder.weigh(best, turn * _LATER_TURN)
     return Bounds(min(bounder.of(kind).haps for kind in kinds), bounder.cost(best))
 
 
@@ -115,10 +116,12 @@ def _likeliest(points: np.ndarray, floors: list[Floor], scenario: Scenario) -> i
 class _Bounder:
     def __init__(self, problem: Problem, nodes: Sites, floors: list[Floor]) -> None:
         self._problem, self._nodes, scenario = problem, nodes, problem.scenario
-        self.work, self._afresh_work = float(problem.work(problem.params.bounding)), 0.0
+        share = _WORK_SHARE * max(len(nodes.points) / _LARGE_SITES, 1) ** _GROWTH
+        self.work = self._all_work = float(problem.work(problem.params.bounding, share=share))
         self._gaps = Gaps.between(nodes.points)
         self._solar_kwh = most_solar_kwh(scenario, nodes, floors[-1].reach_m.max())
         self._most_ports = int(ports(Equipment(), self._solar_kwh, scenario))
+        self._ports_beside: dict[Equipment, int] = {}
         homes = len(nodes.points) * scenario.homes
         self.kinds = [_Kind(f, whole((homes + f.feeders) / f.capacity)) for f in floors]
 
@@ -126,52 +129,75 @@ class _Bounder:
         """Return the bounds for plans whose HAPs carry one kind of payload."""
         scenario, floor, most_ports = self._problem.scenario, kind.floor, self._most_ports
         # Equipment and the ends of links must all find room, and a further HAP needs a link.
-        beside = max(int(ports(floor.each, self._solar_kwh, scenario)), 0)
-        taken = kind.serving * (most_ports - beside) + floor.overall.terminals
+        taken = kind.serving * (most_ports - self._ports(floor)) + floor.overall.terminals
         haps = max(kind.serving + kind.relays, whole((taken + 2 * kind.links) / max(most_ports, 1)))
         if most_ports > 2 and taken > 2 * kind.networks:
             haps = max(haps, whole((taken - 2 * kind.networks) / (most_ports - 2)))
         links, haps = max(kind.links, haps - kind.networks), max(haps, len(self._problem.existing))
-        least = np.maximum(kind.serving * np.array(floor.each), floor.overall)
-        return Bounds(haps, fleet_cost_day(haps, Equipment(*least), links, scenario))
+        least = Equipment(*np.maximum(kind.serving * np.array(floor.each), floor.overall))
+        priced = fleet_cost_day(kind.serving, least, kind.priced_links, scenario)
+        return Bounds(haps, max(fleet_cost_day(haps, least, links, scenario), priced))
 
     def cost(self, kind: _Kind) -> float:
         return self.of(kind).cost
 
-    def weigh_afresh(self, kind: _Kind, share: float) -> Packing:
-        """Tighten a kind's floors by the best weights that so much work buys, and return them."""
-        points, reach_m, capacity = self._nodes.points, kind.floor.reach_m, kind.floor.capacity
-        detail, self._afresh_work = detail_for(points, reach_m, capacity, share)
-        packing = Packing.of(points, reach_m, capacity, detail)
-        kind.share, self.work = share, self.work - self._afresh_work
-        self._tighten(kind, packing)
-        return packing
+    def close_enough(self) -> float:
+        """Return the share of the best cost at which a floor is left be: less, as work overruns."""
+        return 1 - min(_LENIENCE * max(-self.work, 0) / max(self._all_work, 1), _MOST_LENIENCE)
 
-    def refit(self, kind: _Kind, packing: Packing) -> None:
-        """Tighten a kind's floors by the weights last made afresh."""
-        self.work -= self._afresh_work * _REFIT_WORK
-        self._tighten(kind, packing.refitted(kind.floor.reach_m))
+    def weigh(self, kind: _Kind, work: float, rival: _Kind | None = None) -> None:
+        """Tighten a kind's floors by so much work, or less if that should outprice a rival."""
+        points, floor, homes = self._nodes.points, kind.floor, self._problem.scenario.homes
+        to_beat = self.cost(rival) if rival else np.inf
 
-    def _tighten(self, kind: _Kind, packing: Packing) -> None:
+        def enough(serving: int) -> bool:
+            self._problem.checkpoint()
+            if rival is None:
+                return False
+            links = max(rival.links, rival.priced_links) * min(serving / rival.serving, 1)
+            likely = replace(kind, serving=max(serving, kind.serving), priced_links=links)
+            return self.cost(likely) >= to_beat
+
+        self._problem.checkpoint()
+        before = kind.weighing.work if kind.weighing else 0.0
+        weighing = kind.weighing or Weighing(points, floor.reach_m, floor.capacity, homes, work)
+        afterwards = _WORK_PER_TURN + _WORK_PER_SITE * len(points)
+        weight, serving = weighing.improve(before + work - afterwards, kind.serving, enough)
+        self.work -= weighing.work - before + afterwards
+        kind.settled = weighing.settled or len(points) > _MOST_KEPT_SITES
+        kind.weighing = None if kind.settled else weighing
+        self._tighten(kind, weight, serving)
+
+    def _ports(self, floor: Floor) -> int:
+        """Return the most links of a serving HAP."""
+        if floor.each not in self._ports_beside:
+            beside = ports(floor.each, self._solar_kwh, self._problem.scenario)
+            self._ports_beside[floor.each] = max(int(beside), 0)
+        return self._ports_beside[floor.each]
+
+    def _tighten(self, kind: _Kind, weight: np.ndarray, serving: int) -> None:
         """Raise a kind's floors by some weights, and so those of every shorter reach."""
         problem, nodes, floor = self._problem, self._nodes, kind.floor
         scenario, far_m = problem.scenario, floor.reach_m.max()
-        problem.checkpoint()
-        self.work -= _WORK_PER_SITE * len(nodes.points)
-        weight, serving = hap_weights(nodes.points, floor.reach_m, packing, scenario.homes)
         group = self._gaps.groups(far_m, scenario)
         networks = self._gaps.most_networks(group, far_m, scenario)
         relays = self._gaps.fewest_relays(far_m, networks, scenario)
         if problem.assumes_traffic:
             partners = partners_of(nodes.points, weight, far_m, floor.capacity, scenario)
-            links = links_for_assumed_traffic(
-                partners, weight, floor.capacity, self._most_ports, scenario
-            )
+            traffic = AssumedTraffic.of(partners, weight, floor.capacity, scenario)
+            links = whole(traffic.links(Hubs.all(self._most_ports)))
+            hubs = Hubs(self._ports(floor), self._most_ports, _relay_ends(scenario))
+            kind.priced_links = max(kind.priced_links, traffic.links(hubs))
         else:
             links = links_for_given_traffic(problem, nodes, group, far_m, floor.feeder_reach_m)
         for other in self.kinds[: self.kinds.index(kind) + 1]:
             other.serving, other.links = max(other.serving, serving), max(other.links, links)
             other.relays, other.networks = max(other.relays, relays), min(other.networks, networks)
+
+
+def _relay_ends(scenario: Scenario) -> float:
+    """Return how many ends of links the price of a relay would buy, at least."""
+    return float(hap_cost_day(0, scenario)) / scenario.fso_cost_day if scenario.fso_cost_day else 0
 
 
 def most_solar_kwh(scenario: Scenario, nodes: Sites, reach_m: float) -> float:

@@ -1,95 +1,227 @@
-"""Every set of points that one HAP can reach, without a list of candidate stations.
+"""The most weight that one HAP can serve, without a list of candidate stations.
 
-A disk can slide, losing nothing, until a point is on its rim. So it is enough to look at the disks
-centred on a circle round each point, and there only at the peaks of an angular sweep.
+A disk can slide, losing nothing, until an item is on its rim, and then turn about that pivot until
+a second is. So it is enough to try the corners where a circle round each pivot enters another
+item's reach. They are found on the pivot's tangent plane, where distances only shrink. At each, a
+HAP takes the heaviest sites in reach until it is full.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
-from scipy.spatial import KDTree
 
-from hapgeo.geo.geodesy import cartesian
+from hapgeo.design.bounds.items import Items
+from hapgeo.design.compiled import inner, kernel
 
-_PAD_M = 3.0
-_BLOCK = 1024  # pivots that are swept at once, which bounds the memory
-
-# An event is one integer, which sorts fast. From the top: pivot, turn, two flags and point.
-_PIVOT_BIT, _TICK_BIT, _LEAVES, _CLOSES = 53, 26, 1 << 25, 1 << 24
-_TICKS = 2**26  # to a turn
+_LANES = 16  # corners are weighed side by side, in whole vectors
+_LOOSE = 1 + 4e-6  # on a squared reach, for single precision
+_SHARES_AT_ONCE = 4_000_000  # bounds the memory for new disks
 
 
-def disk_steps(
-    points: np.ndarray, reach_m: np.ndarray, share: csr_array, *, certain: bool
-) -> csr_array:
-    """Return a matrix such that ``cumsum(steps @ weight)`` is the weight that each disk holds.
+class _Search(NamedTuple):
+    """Items, and room to weigh the corners round one pivot.
 
-    Each point has its own reach, and brings ``share[point] @ weight``. A set turns up once for each
-    point that bounds it. Unless ``certain``, only the copy at its easternmost station is kept,
-    which rounding may rarely miss.
+    ``near[first[block]:first[block + 1]]`` are a block's neighbours, by falling ``weight``, which
+    is per site. The fields from ``item`` to ``most`` are for the pivot's neighbours, in that order,
+    and those from ``x`` to ``held`` for its corners.
     """
-    xyz, longest_m = cartesian(points), reach_m.max()
-    pad_m = _PAD_M + longest_m * (longest_m / 6e6) ** 2
-    tree, blocks = KDTree(xyz), []
-    for first in range(0, len(xyz), _BLOCK):
-        block = slice(first, first + _BLOCK)
-        near = KDTree(xyz[block]).sparse_distance_matrix(
-            tree, 2 * longest_m + pad_m, output_type="ndarray"
-        )
-        pivot, point = near["i"].astype(np.int64), near["j"].astype(np.int64)
-        offset = [column[point] - column[block][pivot] for column in xyz.T]
-        start, width = _arcs(
-            points[block], pivot, offset, reach_m[block][pivot], reach_m[point] + pad_m
-        )
-        blocks.append(_swept(pivot, point, start, width, len(xyz), certain) @ share)
-    return vstack(blocks, format="csr")
+
+    xyz: np.ndarray
+    axes: np.ndarray
+    reach_m: np.ndarray
+    size: np.ndarray
+    block: np.ndarray
+    pad_m: float
+    capacity: np.float32
+    weight: np.ndarray
+    first: np.ndarray
+    near: np.ndarray
+    item: np.ndarray
+    east: np.ndarray
+    north: np.ndarray
+    squared_reach: np.ndarray
+    most: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    room: np.ndarray
+    held: np.ndarray
 
 
-def _arcs(
+class _Found(NamedTuple):
+    """What a search returns: the most weight over each item, or the rows of a sparse matrix.
+
+    ``tally`` counts the rows, and the work.
+    """
+
+    most: np.ndarray
+    starts: np.ndarray
+    members: np.ndarray
+    shares: np.ndarray
+    tally: np.ndarray
+
+
+def heavy_disks(
+    items: Items,
+    capacity: int,
+    weight: np.ndarray,
+    order: np.ndarray,
     pivots: np.ndarray,
-    pivot: np.ndarray,
-    offset: list[np.ndarray],
-    radius_m: np.ndarray,
-    reach_m: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the part of each pivot's circle that reaches a point, in turns from the east.
+    least: float,
+) -> tuple[csr_array, int]:
+    """Return the share of each item that some HAPs serve, as rows, and the work of finding them.
 
-    They are measured on the pivot's tangent plane, where distances only shrink.
+    Each pivot offers its heaviest disk, if that holds more than ``least``. So that few turn up
+    twice, it looks only at corners that are the easternmost station for their set. Items are taken
+    in an ``order`` of falling ``weight``, which is per site.
     """
-    (sin_lon, sin_lat), (cos_lon, cos_lat) = (f(np.radians(pivots.T)) for f in (np.sin, np.cos))
-    (dx, dy, dz), sine, cosine = offset, sin_lon[pivot], cos_lon[pivot]
-    east = dy * cosine - dx * sine
-    north = dz * cos_lat[pivot] - (dx * cosine + dy * sine) * sin_lat[pivot]
-    squared = east**2 + north**2 + 1e-18
-    slant = (squared + radius_m**2 - reach_m**2) / (2 * np.sqrt(squared) * radius_m)
-    width = np.arccos(np.clip(slant, -1, 1)) / np.pi
-    start = np.arctan2(north, east) / (2 * np.pi) - width / 2
-    return (start + (start < 0)) * (width < 1), width
+    search, blocks, work = _search(items, capacity, weight, order), [], 0
+    ends = np.cumsum(np.diff(search.first)[items.block[pivots]])
+    for part in np.split(pivots, np.flatnonzero(np.diff(ends // _SHARES_AT_ONCE)) + 1):
+        found = _found(0, len(part), np.diff(search.first)[items.block[part]].sum())
+        _weigh_round_pivots(search, part, least, False, found)
+        starts = found.starts[: found.tally[0] + 1]
+        shares, members = (each[: starts[-1]].copy() for each in (found.shares, found.members))
+        blocks.append(csr_array((shares, members, starts), shape=(len(starts) - 1, len(weight))))
+        work += found.tally[1]
+    return vstack(blocks, format="csr") if len(blocks) > 1 else blocks[0], work
 
 
-def _swept(
-    pivot: np.ndarray,
-    point: np.ndarray,
-    start: np.ndarray,
-    width: np.ndarray,
-    count: int,
-    certain: bool,
-) -> csr_array:
-    """Return who enters and leaves between one peak and the next."""
-    end = start + width
-    # Only the second half turn has easternmost stations. An arc that passes turn 0 is cut in two.
-    least = 0.0 if certain else 0.5
-    once, twice = np.flatnonzero((width > 0) & (end > least)), np.flatnonzero(end > 1 + least)
-    arc = np.append(once, twice)
-    start = np.append(start[once], np.zeros(len(twice)))
-    end = np.append(np.minimum(end[once], 1), end[twice] - 1)
-    # At a set's easternmost corner, the normal of its rim swings past the east.
-    closes = certain | (end + np.maximum(0.51 - width[arc], 0) >= 1)
-    base = pivot[arc] << _PIVOT_BIT | point[arc]
-    enters = base | (start * _TICKS).astype(np.int64) << _TICK_BIT
-    leaves = base | (end * _TICKS + 1).astype(np.int64) << _TICK_BIT | _LEAVES | closes * _CLOSES
-    events = np.sort(np.append(enters, leaves))
-    entering = events & _LEAVES == 0
-    peaks = np.flatnonzero(entering[:-1] & (events[1:] & _CLOSES > 0)) + 1
-    starts = np.concatenate([[0], peaks, [len(events)]]).astype(np.int32)
-    members = (events & _CLOSES - 1).astype(np.int32)
-    return csr_array((2.0 * entering - 1, members, starts), shape=(len(starts) - 1, count))
+def most_served(items: Items, capacity: int, weight: np.ndarray) -> tuple[np.ndarray, int]:
+    """Return a ceiling on what any HAP in reach of each weighted item serves, and the work."""
+    pivots = np.flatnonzero(weight)
+    search = _search(items, capacity, weight, pivots[np.argsort(-weight[pivots], kind="stable")])
+    found = _found(len(weight), 0, 0)
+    _weigh_round_pivots(search, pivots, 0.0, True, found)
+    rounding = (len(search.item) + 4) * 2.0**-23  # of a sum in single precision
+    return found.most.astype(float) * (1 + rounding), found.tally[1]
+
+
+def _search(items: Items, capacity: int, weight: np.ndarray, order: np.ndarray) -> _Search:
+    near = items.near[order].tocsc()
+    longest = np.diff(near.indptr).max() + _LANES + 1
+    return _Search(
+        *(items.xyz, items.axes, items.reach_m, items.size, items.block, items.pad_m),
+        np.float32(capacity),
+        weight.astype(np.float32),
+        near.indptr.astype(np.int64),
+        order.astype(np.uint32)[near.indices],
+        np.zeros(longest, np.uint32),
+        *np.zeros((8, longest), np.float32),
+    )
+
+
+def _found(items: int, rows: int, shares: int) -> _Found:
+    return _Found(
+        np.zeros(items, np.float32),
+        np.zeros(rows + 1, np.int32),
+        np.empty(shares, np.int32),
+        np.empty(shares, np.float32),
+        np.zeros(2, np.int64),
+    )
+
+
+@kernel
+def _weigh_round_pivots(
+    search: _Search, pivots: np.ndarray, least: float, certain: bool, found: _Found
+) -> None:
+    """Weigh every corner and note the most over each item; or some, and add the best as a row."""
+    for index in range(len(pivots)):
+        pivot = pivots[index]
+        neighbours = _gather(search, pivot)
+        weighted, corners = _place_corners(search, pivot, neighbours, certain)
+        _weigh_corners(search, weighted, corners)
+        found.tally[1] += neighbours * 40 + weighted * corners
+        if certain:
+            _note_most(search, weighted, corners, found.most)
+        else:
+            _add_best(search, neighbours, corners, least, found)
+
+
+@inner
+def _gather(search: _Search, pivot: int) -> int:
+    """List the items that a disk could reach with the pivot, on its plane. Return their count."""
+    count, block, xyz, axes = 0, search.block[pivot], search.xyz, search.axes
+    for entry in range(search.first[block], search.first[block + 1]):
+        item = search.near[entry]
+        dx, dy = xyz[item, 0] - xyz[pivot, 0], xyz[item, 1] - xyz[pivot, 1]
+        dz, reach = xyz[item, 2] - xyz[pivot, 2], search.reach_m[item] + search.pad_m
+        search.item[count], search.squared_reach[count] = item, reach * reach * _LOOSE
+        search.east[count] = dx * axes[pivot, 0] + dy * axes[pivot, 1]
+        search.north[count] = dx * axes[pivot, 2] + dy * axes[pivot, 3] + dz * axes[pivot, 4]
+        reach += search.reach_m[pivot]
+        count += dx * dx + dy * dy + dz * dz <= reach * reach
+    return count
+
+
+@inner
+def _place_corners(search: _Search, pivot: int, neighbours: int, every: bool) -> tuple[int, int]:
+    """Return how many neighbours have weight, and how many corners they make. One is due east."""
+    radius, weighted, corners = search.reach_m[pivot], 0, 1
+    search.x[0], search.y[0] = radius, 0
+    while weighted < neighbours and search.weight[search.item[weighted]] > 0:
+        east, north = np.float64(search.east[weighted]), np.float64(search.north[weighted])
+        reach = search.reach_m[search.item[weighted]] + search.pad_m
+        squared = east * east + north * north
+        along = radius * radius - reach * reach + squared
+        crossing = 4 * radius * radius * squared - along * along
+        aside = math.sqrt(math.fabs(crossing))
+        y = (along * north - aside * east) / (2 * squared)
+        search.x[corners], search.y[corners] = (along * east + aside * north) / (2 * squared), y
+        corners += (crossing > 0) & (every | (y >= 0) & (y <= north))
+        weighted += 1
+    return weighted, corners
+
+
+@inner
+def _weigh_corners(search: _Search, weighted: int, corners: int) -> None:
+    """Fill a HAP at each corner, heaviest sites first."""
+    lanes, room, held = (corners + _LANES - 1) & -_LANES, search.room, search.held
+    for corner in range(lanes):
+        room[corner], held[corner] = search.capacity, 0
+    for each in range(weighted):
+        east, north, limit = search.east[each], search.north[each], search.squared_reach[each]
+        size, weight = search.size[search.item[each]], search.weight[search.item[each]]
+        outer = np.float32(size == 0)
+        for corner in range(lanes):
+            dx, dy = east - search.x[corner], north - search.y[corner]
+            inside = np.float32(dx * dx + dy * dy <= limit)
+            taken = size if size < room[corner] else room[corner]
+            room[corner] -= taken * inside
+            held[corner] += weight * (taken + outer) * inside
+
+
+@inner
+def _note_most(search: _Search, weighted: int, corners: int, most: np.ndarray) -> None:
+    """Raise each neighbour's entry to what the corners that reach it hold."""
+    for each in range(weighted):
+        search.most[each] = most[search.item[each]]
+    for corner in range(corners):
+        x, y, held = search.x[corner], search.y[corner], search.held[corner]
+        for each in range(weighted):
+            dx, dy, before = search.east[each] - x, search.north[each] - y, search.most[each]
+            heavier = (dx * dx + dy * dy <= search.squared_reach[each]) & (held > before)
+            search.most[each] = held if heavier else before
+    for each in range(weighted):
+        most[search.item[each]] = search.most[each]
+
+
+@inner
+def _add_best(search: _Search, neighbours: int, corners: int, least: float, found: _Found) -> None:
+    """Add a row for the heaviest corner, unless it is light. Items without weight fill it up."""
+    best = 0
+    for corner in range(corners):
+        if search.held[corner] > search.held[best]:
+            best = corner
+    if search.held[best] > least:
+        room, end = search.capacity, found.starts[found.tally[0]]
+        for each in range(neighbours):
+            dx, dy = search.east[each] - search.x[best], search.north[each] - search.y[best]
+            size = search.size[search.item[each]]
+            if (dx * dx + dy * dy <= search.squared_reach[each]) & ((room > 0) | (size == 0)):
+                found.members[end] = search.item[each]
+                found.shares[end] = room / size if room < size else 1
+                room, end = room - size if size < room else np.float32(0), end + 1
+        found.tally[0] += 1
+        found.starts[found.tally[0]] = end

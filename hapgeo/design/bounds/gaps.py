@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hapgeo.design.bounds.cells import cell_numbers
 from hapgeo.design.bounds.haps import whole
-from hapgeo.design.bounds.towns import cell_numbers
 from hapgeo.design.mesh.tree import spanning_edges
 from hapgeo.geo.geodesy import cartesian, components, distance_m
 from hapgeo.physics.link import longest_link_m

@@ -1,40 +1,108 @@
 """A floor on the number of serving HAPs, under both the reach and the capacity of each."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from hapgeo.design.bounds.packing import Packing, detail_for
-from hapgeo.design.bounds.towns import Cells
+from hapgeo.design.bounds.cells import Cells
+from hapgeo.design.bounds.packing import Packing
 from hapgeo.design.problem.reach import SNAP_M
 from hapgeo.geo.geodesy import cartesian, components
+
+_ROUNDING = 1e-6
+# The rest only steer the work.
+_LEAST_ROUNDS, _ROUNDS_TO_TRUST, _MOST_ROUNDS = 2, 6, 300
+_ROUNDS_TO_END = 3  # the work of the last round and of the scaling
+_LEAST_WORK = 1.5  # of the rounds in a turn, as a share of the work of starting
+_RISE = 0.12  # over the rounds so far, it is the share by which the weights' total may yet rise
+_SHORTFALL = (0.1, 0.8)  # over them and their square, the share that scaling to fit would lose
+_AS_GOOD_AS_COUNTING = 1.03  # weights up to this share of sites ÷ capacity are not worth scaling
+_TOO_FINE = 0.02  # of a HAP, to be worth the work
 
 
 def whole(count: float) -> int:
     """Round a floor up to a whole number, allowing for rounding error."""
-    return math.ceil(count - 1e-6)
+    return math.ceil(count - _ROUNDING)
 
 
-def hap_weights(
-    points: np.ndarray, reach_m: np.ndarray, packing: Packing, homes: int = 1
-) -> tuple[np.ndarray, int]:
-    """Return weights that no HAP can serve more than 1 of, and the fewest HAPs that they imply.
+class Weighing:
+    """Ever better weights for sites that each have their own reach, and the HAPs that they imply.
 
-    Groups of sites that no HAP can bridge are rounded up one by one.
+    Attributes:
+        settled: Whether more rounds are unlikely to raise the floor.
     """
-    weight, group = packing.site_weights(), _groups(points, 2 * reach_m.max() + 3)
-    by_count = np.bincount(group) / packing.capacity > np.bincount(group, weight)
-    weight[by_count[group]] = 1 / packing.capacity  # exact, where the iteration only comes close
-    return weight, sum(max(whole(total * homes), homes) for total in np.bincount(group, weight))
+
+    def __init__(
+        self, points: np.ndarray, reach_m: np.ndarray, capacity: int, homes: int, work: float
+    ) -> None:
+        self._packing, self._homes = Packing(points, reach_m, capacity, work), homes
+        self._group = _groups(points, 2 * reach_m.max() + 3)
+        self._by_count = np.bincount(self._group) / capacity
+        self._least_work, self.settled = _LEAST_WORK * self.work, False
+
+    @property
+    def work(self) -> float:
+        """The work so far."""
+        return self._packing.work
+
+    def improve(
+        self, until: float, known: int, enough: Callable[[int], bool] = lambda _: False
+    ) -> tuple[np.ndarray, int]:
+        """Return weights that no HAP can serve more than 1 of, and the fewest HAPs.
+
+        Rounds stop when the work reaches ``until``, when the floor to be expected is ``enough``,
+        or when there is little hope of a higher one, or of beating one that is ``known``.
+        """
+        packing, begun, rounds = self._packing, self.work, 0
+        while True:
+            packing.improve()
+            rounds += 1
+            if packing.rounds < _LEAST_ROUNDS or self.work < begun + self._least_work:
+                continue
+            expected, hoped = self._forecast()
+            spent = self.work + _ROUNDS_TO_END * (self.work - begun) / rounds >= until
+            over = packing.rounds >= _ROUNDS_TO_TRUST and hoped <= max(known, expected)
+            if spent or over or enough(expected) or packing.rounds >= _MOST_ROUNDS:
+                break
+        weight = np.zeros(len(self._group))
+        likely = packing.likely_weights().sum() / self._by_count.sum()
+        if hoped > self._floor(self._by_count) or likely > _AS_GOOD_AS_COUNTING:
+            packing.improve(last=True)
+            weight = packing.site_weights()
+        total = np.bincount(self._group, weight)
+        # This is exact, where the iteration only comes close.
+        weight[(self._by_count > total)[self._group]] = 1 / packing.capacity
+        floor = self._floor(total)
+        self.settled = (over and hoped <= max(known, floor)) or packing.rounds >= _MOST_ROUNDS
+        return weight, floor
+
+    def _forecast(self) -> tuple[int, int]:
+        """Guess the floor after one last round, and the best after many more."""
+        total, rounds = (
+            np.bincount(self._group, self._packing.likely_weights()),
+            self._packing.rounds,
+        )
+        lost = _SHORTFALL[0] / rounds + _SHORTFALL[1] / rounds**2
+        return self._floor(total * (1 - lost)), self._floor(
+            total * (1 + _RISE / rounds) - _TOO_FINE
+        )
+
+    def _floor(self, total: np.ndarray) -> int:
+        """Round up, one by one, the groups of sites that no HAP can bridge."""
+        haps = np.ceil(np.maximum(total, self._by_count) * self._homes - _ROUNDING)
+        return int(np.maximum(haps, self._homes).sum())
 
 
 def fewest_disks(
     points: np.ndarray, reach_m: np.ndarray, capacity: int, work: float, homes: int
 ) -> int:
     """Return a floor on the disks of some capacity that cover every site ``homes`` times."""
-    detail, _ = detail_for(points, reach_m, capacity, work)
-    return hap_weights(points, reach_m, Packing.of(points, reach_m, capacity, detail), homes)[1]
+    weighing, floor = Weighing(points, reach_m, capacity, homes, work), 0
+    while not floor or (weighing.work < 0.8 * work and not weighing.settled):
+        floor = max(floor, weighing.improve(work, floor)[1])
+    return floor
 
 
 def _groups(points: np.ndarray, diameter_m: float) -> np.ndarray:

@@ -1,191 +1,149 @@
 """Weights for the sites, such that no HAP, wherever it stands, can serve more than 1.
 
 Any plan then has at least as many HAPs as the weights add up to: this is the dual of the
-capacitated covering LP. Weight is given to single sites and to whole towns. A town's weight y is
-y / capacity on each of its sites, so a disk holds y at most, however much of the town it covers.
+capacitated covering LP. It is solved by column generation: each round adds disks that hold too
+much, and takes some steps of a primal-dual hybrid gradient on the disks so far.
 
-Any weights will do once they are scaled to fit. So they come from a quick iteration, and only the
-final scaling has to be exact.
+Any weights will do once they are scaled to fit, so only that scaling has to be exact.
 """
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import block_diag, csc_array, diags_array, eye_array
-from scipy.spatial import KDTree
+from scipy.sparse import csr_array, vstack
 
-from hapgeo.design.bounds.disks import disk_steps
-from hapgeo.design.bounds.towns import Cells, cell_numbers, towns_of
-from hapgeo.geo.geodesy import cartesian
+from hapgeo.design.bounds.disks import heavy_disks, most_served
+from hapgeo.design.bounds.items import Items
+from hapgeo.design.compiled import kernel
 
-_MOMENTUM, _STEP = 0.9, 1.2
-_ROUGH, _FINE, _REFIT = (10, 30), (20, 300), (30, 300)  # first and last sharpness of an iteration
-_ROUGH_ROUNDS, _REFIT_ROUNDS = 0.25, 0.5  # shares of a fine one's
-_LEAST_WEIGHT = 0.02  # a lighter site is dropped, and a lighter town starts again from it
-_PARTS = 2.0**20  # shares are whole numbers of these, so that their running sums are exact
-_WORK_PER_PAIR, _WORK_PER_PAIR_ROUND = 420, 1.5
-
-
-class Detail(NamedTuple):
-    """How hard to try: the sides of cells, in reaches, and the rounds of the iteration."""
-
-    sample_cell: float
-    town_cell: float
-    rounds: int
-
-    def work(self, crowds: np.ndarray, capacity: int) -> float:
-        """Estimate the work, given how many sites are in each cube whose side is the reach."""
-        sample, cells = (1 / (1 / crowds + side**2) for side in (self.sample_cell, self.town_cell))
-        points = sample + cells * (crowds > capacity / 10)
-        pairs = 4 * np.pi * np.sum(points**2)
-        return pairs * (_WORK_PER_PAIR + _WORK_PER_PAIR_ROUND * self.rounds)
+_FIRST_WEIGHT = 0.05  # of one item in each block
+_STEPS = 32  # in a round
+_WEIGHT_STEP, _SLOWING = 0.08, 0.03  # against the cover's; and its fall with each round
+_NEW_WEIGHT, _NEW_HAPS = 0.02, 0.05  # steps are in proportion to a value, plus these
+_LAST_STEP = 0.3  # of that, in a round that is to leave the weights fitting well
+_LEAST_WEIGHT = 0.05  # of such a new weight; a lighter item loses it all
+_PIVOT_CHANCE, _CHANCE_PER_WEIGHT = 0.25, 3.0  # that an item is a pivot in a round
+_HEAVY, _LIGHT = 1.012, 0.93  # a disk is added above the one, and dropped below the other if unused
+_WELL_COVERED = 1.3  # an item without weight then sits a round out
+_WORK_PER_CALL, _WORK_PER_SITE, _WORK_PER_NEIGHBOUR = 900_000, 600, 14
+_WORK_PER_ITEM, _WORK_PER_SEARCH, _WORK_PER_SHARE = 300, 0.35, 38
 
 
-_DETAILS = (
-    Detail(0.03, 0.03, 600),
-    Detail(0.06, 0.06, 400),
-    Detail(0.12, 0.1, 300),
-    Detail(0.2, 0.15, 200),
-    Detail(0.35, 0.2, 120),
-    Detail(0.45, 0.28, 80),
-    Detail(0.6, 0.35, 60),
-    Detail(0.8, 0.45, 40),
-)
-
-
-def detail_for(
-    points: np.ndarray, reach_m: np.ndarray, capacity: int, work: float
-) -> tuple[Detail, float]:
-    """Return the finest detail that the work allows, or else the roughest; and what it takes."""
-    crowds = np.bincount(cell_numbers(cartesian(points), reach_m.max()))
-    needs = ((detail, detail.work(crowds, capacity)) for detail in _DETAILS)
-    roughest = (_DETAILS[-1], _DETAILS[-1].work(crowds, capacity))
-    return next((each for each in needs if each[1] <= work), roughest)
-
-
-@dataclass(frozen=True)
 class Packing:
-    """Weighted items: a sample of the sites, and then the towns.
+    """Weights that improve by rounds, and the fractional cover that prices them.
 
     Attributes:
-        points: Those of the sample, and then of the cells.
-        share: For each point and item, the parts of the item that a disk gets with that point.
-        gain: What a weight of 1 on each item adds to the floor.
+        rounds: How many there have been.
+        work: What it has all taken.
     """
 
-    capacity: int
-    sample: np.ndarray
-    cells: Cells
-    towns: csc_array
-    points: np.ndarray
-    share: csc_array
-    gain: np.ndarray
-    weight: np.ndarray
-    rounds: int
+    def __init__(self, points: np.ndarray, reach_m: np.ndarray, capacity: int, work: float) -> None:
+        """Start from rough weights, on items as fine as so much work is likely to weigh."""
+        self.capacity, self.rounds, self._rng = capacity, 0, np.random.default_rng(0)
+        self._items = items = Items.of(points, reach_m, capacity, work)
+        self._sites = np.maximum(items.size, 1).astype(float)
+        # No site of a cell needs more than a full HAP's average, which by itself always fits.
+        self._ceiling = np.where(items.size > 1, self._sites / capacity, 1)
+        self._weight = self._ceiling * (items.size > 1)
+        first = np.unique(items.block, return_index=True)[1]
+        self._weight[first] = np.where(items.size[first] > 1, self._weight[first], _FIRST_WEIGHT)
+        self._disks = csr_array((0, len(self._sites)), dtype=np.float32)
+        self._haps, self._covered = np.zeros(0), np.zeros(len(self._sites))
+        self._round_work = (
+            _WORK_PER_CALL + _WORK_PER_NEIGHBOUR * items.near.nnz + _WORK_PER_ITEM * len(items.size)
+        )
+        self.work = float(self._round_work * 4 + _WORK_PER_SITE * len(points))
 
-    @classmethod
-    def of(
-        cls, points: np.ndarray, reach_m: np.ndarray, capacity: int, detail: Detail
-    ) -> "Packing":
-        """Weigh sites that each have their own reach."""
-        xyz, far_m = cartesian(points), reach_m.max()
-        sample = _sample(xyz, far_m * detail.sample_cell)
-        cells = Cells.of(xyz, far_m * detail.town_cell)
-        towns = towns_of(cells, far_m, capacity)
-        in_town = diags_array(np.ceil(cells.size / capacity * _PARTS)) @ towns
-        share = block_diag([eye_array(len(sample)) * _PARTS, in_town], format="csc")
-        gain = np.append(np.ones(len(sample)), cells.size @ towns / capacity)
-        points = np.vstack([points[sample], cells.points])
-        even = cls(capacity, sample, cells, towns, points, share, gain, gain**0, detail.rounds)
-        steps = even._steps(reach_m, np.arange(len(gain)), certain=False)
-        sharpness = np.geomspace(*_ROUGH, round(detail.rounds * _ROUGH_ROUNDS))
-        rough = replace(even, weight=_improved(steps, gain, _even(steps), sharpness))
-        return rough._fitted(reach_m, np.geomspace(*_FINE, detail.rounds), town_start=_LEAST_WEIGHT)
+    def improve(self, *, last: bool = False) -> None:
+        """Run one round."""
+        self._add_disks(1.0 if not self.rounds else _PIVOT_CHANCE * (1 + last))
+        live = np.flatnonzero((self._weight > 0) | (self._covered < _WELL_COVERED))
+        disks, weight = self._disks[:, live], self._weight[live]
+        new = _NEW_WEIGHT * np.maximum(10 * self._sites[live] / self.capacity, 1)
+        # These steps converge whatever the two scales, and the values themselves are good ones.
+        item_scale, disk_scale = weight + new, self._haps + _NEW_HAPS
+        balance = _WEIGHT_STEP * (_LAST_STEP if last else 1) / (1 + _SLOWING * self.rounds)
+        cover = _Cover(
+            disks.indptr.astype(np.uint32),
+            disks.indices.astype(np.uint32),
+            disks.data,
+            self._haps,
+            disk_scale / np.maximum(disks @ item_scale, 0.1) / balance,
+            np.zeros(len(self._haps)),
+            weight,
+            item_scale / np.maximum(disk_scale @ disks, 1) * balance,
+            np.zeros(len(live)),
+            self._ceiling[live],
+            np.zeros(len(live)),
+        )
+        _take_steps(cover)
+        self._weight[live] = cover.weight_sum / _STEPS * (weight > _LEAST_WEIGHT * new)
+        self._haps = cover.haps_sum / _STEPS * (self._haps > 0)
+        self._covered = self._haps @ self._disks
+        self.rounds += 1
+        self.work += self._round_work + _WORK_PER_SHARE * disks.nnz
 
-    def refitted(self, reach_m: np.ndarray) -> "Packing":
-        """Weigh the same items for another reach, which is far quicker than starting afresh."""
-        sharpness = np.geomspace(*_REFIT, round(self.rounds * _REFIT_ROUNDS))
-        return self._fitted(reach_m, sharpness, town_start=0.0)
+    def likely_weights(self) -> np.ndarray:
+        """Return the sites' weights as they are. They do not fit, but foretell the LP's total."""
+        return self._items.per_site(self._weight)
 
     def site_weights(self) -> np.ndarray:
-        """Return each site's own weight plus its shares of its towns'."""
-        singles = len(self.sample)
-        weight = (self.towns @ self.weight[singles:])[self.cells.of_site] / self.capacity
-        weight[self.sample] += self.weight[:singles]
-        return weight
+        """Return weights that fit: each is divided by the most that a HAP in reach of it serves."""
+        weight = self._weight
+        most, work = most_served(self._items, self.capacity, weight / self._sites)
+        self.work += self._round_work / 2 + _WORK_PER_SEARCH * work
+        return self._items.per_site(weight / np.where(weight > 0, most, 1))
 
-    def _fitted(self, reach_m: np.ndarray, sharpness: np.ndarray, town_start: float) -> "Packing":
-        """Improve the weights that have not died out, and then scale them to fit."""
-        weight = self.weight.copy()
-        weight[len(self.sample) :] = weight[len(self.sample) :].clip(min=town_start)
-        live = np.flatnonzero(weight >= min(_LEAST_WEIGHT, weight.max()))
-        steps = self._steps(reach_m, live, certain=False)
-        better = _improved(steps, self.gain[live], weight[live], sharpness)
-        kept = better >= min(_LEAST_WEIGHT / 10, better.max())
-        weight[:] = 0
-        steps = self._steps(reach_m, live[kept], certain=True)
-        weight[live[kept]] = _scaled_to_fit(steps, better[kept])
-        return replace(self, weight=weight)
-
-    def _steps(self, reach_m: np.ndarray, items: np.ndarray, *, certain: bool) -> csc_array:
-        """Return a matrix such that ``cumsum(steps @ weight)`` is what each disk holds."""
-        cell_m = np.zeros(len(self.cells.size))
-        np.maximum.at(cell_m, self.cells.of_site, reach_m)
-        reach_m = np.append(reach_m[self.sample], cell_m + self.cells.spread_m)
-        share = self.share[:, items].tocsr()
-        used = np.flatnonzero(np.diff(share.indptr))
-        steps = disk_steps(self.points[used], reach_m[used], share[used], certain=certain).tocsc()
-        steps.data = np.diff(np.minimum(np.cumsum(steps.data), _PARTS), prepend=0) / _PARTS
-        steps.eliminate_zeros()
-        return steps
+    def _add_disks(self, least_chance: float) -> None:
+        """Replace light disks by heavy ones, found round a sample of the weighted items."""
+        weight, each = self._weight, self._weight / self._sites
+        chance = least_chance + _CHANCE_PER_WEIGHT * weight * (self._sites == 1)
+        pivots = np.flatnonzero((weight > 0) & (self._rng.random(len(weight)) < chance))
+        order = np.argsort(1e-9 * self._covered - each, kind="stable")
+        least = _HEAVY if self.rounds else 0.0
+        added, work = heavy_disks(self._items, self.capacity, each, order, pivots, least)
+        kept = (self._haps > 0) | (self._disks @ weight > _LIGHT)
+        self._disks = vstack([self._disks[kept], added], format="csr")
+        self._haps = np.append(self._haps[kept], np.zeros(added.shape[0]))
+        self.work += _WORK_PER_SEARCH * work
 
 
-def _sample(xyz: np.ndarray, side_m: float) -> np.ndarray:
-    """Keep the outermost site of each cell: those on the fringe are the hardest to cover."""
-    fine = np.unique(cell_numbers(xyz, side_m / 3), return_index=True)[1]
-    tree = KDTree(xyz[fine])
-    _, near = tree.query(tree.data, np.arange(1, min(len(fine), 12) + 1))
-    order = np.argsort(-np.linalg.norm(tree.data - tree.data[near].mean(axis=1), axis=1))
-    return fine[order[np.unique(cell_numbers(tree.data[order], side_m), return_index=True)[1]]]
+class _Cover(NamedTuple):
+    """Disks as the rows of a sparse matrix, with their HAPs; and items, with their weights.
+
+    Each side has the sizes of its steps, and a sum over the steps. ``covered`` is 0 between steps.
+    """
+
+    starts: np.ndarray
+    members: np.ndarray
+    shares: np.ndarray
+    haps: np.ndarray
+    haps_step: np.ndarray
+    haps_sum: np.ndarray
+    weight: np.ndarray
+    weight_step: np.ndarray
+    weight_sum: np.ndarray
+    ceiling: np.ndarray
+    covered: np.ndarray
 
 
-def _over_disks(steps: csc_array, values: np.ndarray) -> np.ndarray:
-    """Add up a value for each disk over the disks that hold each item."""
-    return steps.T @ np.cumsum(values[::-1])[::-1]
-
-
-def _even(steps: csc_array) -> np.ndarray:
-    """Return weights to start from, with which a typical disk holds about 1."""
-    held = np.cumsum(steps @ np.ones(steps.shape[1]))
-    return (_over_disks(steps, held) + 1e-3) / (_over_disks(steps, held**2) + 1e-3)
-
-
-def _improved(
-    steps: csc_array, gain: np.ndarray, weight: np.ndarray, sharpness: np.ndarray
-) -> np.ndarray:
-    """Shift weight to the items that the heaviest disks cover least: a smoothed update."""
-    level, speed = np.log(np.maximum(weight, 1e-6)), np.zeros(len(weight))
-    for sharp in sharpness:
-        held = np.cumsum(steps @ np.exp(level + _MOMENTUM * speed))
-        covered = _over_disks(steps, np.exp(np.clip(sharp * (held - 1), -30, 8))) / gain
-        pull = np.clip(np.log(np.maximum(covered, 1e-6)), -3, 3)
-        speed = _MOMENTUM * speed - pull * _STEP / sharp
-        level = np.clip(level + speed, -12, 0.1)
-    return np.exp(level)
-
-
-def _scaled_to_fit(steps: csc_array, weight: np.ndarray) -> np.ndarray:
-    """Divide each weight by that of the heaviest disk that holds its item."""
-    item = np.repeat(np.arange(len(weight)), np.diff(steps.indptr))
-    inside = np.cumsum(steps.data) > 0
-    before = np.append(False, inside[:-1])
-    enters, leaves = np.flatnonzero(inside & ~before), np.flatnonzero(before & ~inside)
-    order = np.argsort(steps.indices[enters])  # so that ``reduceat`` has little to skip
-    spans = steps.indices[np.column_stack([enters, leaves])[order]].ravel()
-    for _ in range(3):  # the first makes them fit, and the others take up slack
-        heaviest = np.maximum.reduceat(np.cumsum(steps @ weight), spans)[::2]
-        limit = np.zeros(len(weight))
-        np.maximum.at(limit, item[enters[order]], heaviest)
-        weight = weight / (limit + 1e-8)
-    return weight
+@kernel
+def _take_steps(cover: _Cover) -> None:
+    """Put more HAPs on disks that hold over 1, and more weight on items that they leave short."""
+    for _ in range(_STEPS):
+        for disk in range(len(cover.haps)):
+            held, start, end = 0.0, cover.starts[disk], cover.starts[disk + 1]
+            for entry in range(start, end):
+                held += cover.shares[entry] * cover.weight[cover.members[entry]]
+            haps = cover.haps[disk] + cover.haps_step[disk] * (held - 1)
+            haps *= haps > 0
+            ahead, cover.haps[disk] = 2 * haps - cover.haps[disk], haps
+            cover.haps_sum[disk] += haps
+            if ahead != 0:
+                for entry in range(start, end):
+                    cover.covered[cover.members[entry]] += cover.shares[entry] * ahead
+        for item in range(len(cover.weight)):
+            weight = cover.weight[item] + cover.weight_step[item] * (1 - cover.covered[item])
+            weight = cover.ceiling[item] if weight > cover.ceiling[item] else weight * (weight > 0)
+            cover.weight[item], cover.covered[item] = weight, 0
+            cover.weight_sum[item] += weight

@@ -9,17 +9,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import irfft2, next_fast_len, rfft2
-from scipy.ndimage import maximum_filter, minimum_filter
 
-from hapgeo.design.bounds.towns import cell_numbers
+from hapgeo.design.bounds.cells import cell_numbers
 from hapgeo.geo.geodesy import cartesian
 from hapgeo.scenario import Scenario
 
 _TILE_M = 1_200_000.0  # of the map that shares one plane
 _FURTHEST_M = 600_000.0  # partners beyond this are left out
 _LEAST_RADIUS_M = 6_300_000.0  # of the Earth's curvature
-_CELLS_TO_REACH, _CELLS_TO_PARTNERS = 6, 60  # no finer grid is worth its time
+_CELLS_TO_REACH, _CELLS_TO_PARTNERS = 12, 90  # no finer grid is worth its time
 _CELLS_PER_SITE = 3
 
 
@@ -89,14 +87,13 @@ class _Grid:
     def least_within(self, value: np.ndarray, radius_m: float, shift_m: float) -> np.ndarray:
         """Return a floor on the value in a disk whose centre is within ``shift_m`` of a site."""
         sums = self._summed(value[self._rows], self._disk(radius_m * self._shrink, slack=1))
-        least = minimum_filter(sums, footprint=self._disk(shift_m, slack=-1), mode="nearest")
-        return least.ravel()[self._own_cell]
+        return _least_around(sums, self._disk(shift_m, slack=-1)).ravel()[self._own_cell]
 
     def most_within(self, radius_m: float, shift_m: float) -> np.ndarray:
         """Return a ceiling on the sites in such a disk."""
         sums = self._summed(np.ones(len(self._rows)), self._disk(radius_m, slack=-1))
-        side = 2 * math.ceil(shift_m / self._side_m) + 1
-        return maximum_filter(sums, side, mode="nearest").ravel()[self._own_cell]
+        half = min(math.ceil(shift_m / self._side_m), max(self._shape))
+        return -_least_along(_least_along(-sums, half).T, half).T.ravel()[self._own_cell]
 
     def _disk(self, radius_m: float, slack: int) -> np.ndarray:
         """Mark the cells that are wholly within a radius of a whole cell; or, with -1, at all."""
@@ -107,6 +104,34 @@ class _Grid:
     def _summed(self, value: np.ndarray, disk: np.ndarray) -> np.ndarray:
         (rows, columns), half = self._shape, len(disk) // 2
         cells = np.bincount(self._cell, value, rows * columns).reshape(rows, columns)
-        size = [next_fast_len(max(side + half, len(disk)), real=True) for side in self._shape]
-        sums = irfft2(rfft2(cells, size) * rfft2(disk, size), size)
+        size = [_fast_length(max(side + half, len(disk))) for side in self._shape]
+        first, second = (np.fft.rfft2(each, size, (0, 1)) for each in (cells, disk))
+        sums = np.fft.irfft2(first * second, size, (0, 1))
         return sums[half : half + rows, half : half + columns]
+
+
+def _fast_length(least: int) -> int:
+    """Round up to a length with only small factors."""
+    return min(odd << math.ceil(math.log2(max(least / odd, 1))) for odd in (1, 3, 5, 9, 15, 25, 27))
+
+
+def _least_around(values: np.ndarray, disk: np.ndarray) -> np.ndarray:
+    """Return the least value under a disk of cells, as it is centred on each cell."""
+    half, rows, least = len(disk) // 2, len(values), np.full(values.shape, np.inf)
+    in_row, reached = values, 0
+    for away in range(min(half, rows - 1), -1, -1):  # the disk's rows get ever wider
+        if width := disk[half + away].sum():
+            in_row, reached = _least_along(in_row, width // 2 - reached), width // 2
+            np.minimum(least[away:], in_row[: rows - away], out=least[away:])
+            np.minimum(least[: rows - away], in_row[away:], out=least[: rows - away])
+    return least
+
+
+def _least_along(values: np.ndarray, half: int) -> np.ndarray:
+    """Return the least value within so many columns of each cell."""
+    reached = 0
+    while step := min(reached + 1, half - reached):
+        before, values, reached = values, values.copy(), reached + step
+        np.minimum(values[:, step:], before[:, :-step], out=values[:, step:])
+        np.minimum(values[:, :-step], before[:, step:], out=values[:, :-step])
+    return values
