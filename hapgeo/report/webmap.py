@@ -7,7 +7,7 @@ Folium sets up the map, its tiles and its switches. The plans travel beside it a
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
+from importlib.metadata import distributions
 from importlib.resources import files
 
 from markupsafe import Markup
@@ -17,6 +17,8 @@ from hapgeo.report.document import script_json
 from hapgeo.report.features import map_data
 from hapgeo.report.tiles import NAMED_TILES, Tiles, offered_tiles
 from hapgeo.result import Plan
+
+_FRAME_LIBRARIES = ("folium", "branca", "xyzservices")
 
 
 @dataclass(frozen=True)
@@ -38,16 +40,16 @@ def web_map(plans: Sequence[Plan], tiles: str, columns: Sequence[str] = ()) -> W
 
 def _frame(offered: list[Tiles], labels: dict[str, str], is_polar: bool) -> list[str]:
     """Return what folium makes of these, from the cache if it can: folium is slow to import."""
-    makers = [version(library) for library in ("folium", "branca", "xyzservices")]
+    makers = [each.version for name in _FRAME_LIBRARIES for each in distributions(name=name)]
     makers.append((files("hapgeo.report") / "frame.py").read_text("utf-8"))
-    name = f"{cache.digest(makers, offered, labels, is_polar)}.frame"
-    if content := cache.read(name):
+    file = f"{cache.digest(makers, offered, labels, is_polar)}.frame"
+    if content := cache.read(file):
         return json.loads(content)
     from hapgeo.report.frame import map_frame
 
     frame = map_frame(offered, labels, is_polar)
     if set(offered) <= set(NAMED_TILES.values()):  # the user's own URL may hold a secret key
-        cache.write(name, json.dumps(frame).encode())
+        cache.write(file, json.dumps(frame).encode())
     return frame
 
 

@@ -69,4 +69,8 @@ def _on_the_side(topic: Findings) -> Findings:
     pool = ThreadPoolExecutor(1)
     future = pool.submit(np.errstate(all="ignore")(lambda: list(topic)))
     pool.shutdown(wait=False)
-    return chain.from_iterable(each.result() for each in [future])
+
+    def findings() -> Findings:
+        yield from future.result()
+
+    return findings()

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -43,7 +44,8 @@ def test_a_frame_serves_again_for_the_same_tiles_and_the_same_folium(report, mon
     assert is_drawn
     assert report() == (page, False)
     assert "tile.openstreetmap.org" in report(tiles="osm")[0]
-    monkeypatch.setattr("hapgeo.report.webmap.version", lambda _: "99")
+    newer = [SimpleNamespace(version="99")]
+    monkeypatch.setattr("hapgeo.report.webmap.distributions", lambda name: newer)
     assert report() == (page, True)
 
 
