@@ -30,7 +30,8 @@ class SolverParams:
     linking: Budget = Budget(2.0, 0.05, 0.3)
     lesser_linking: Budget = Budget(1.2, 0.05, 0.3)  # for large or tailored fleets, slow elsewhere
     widening: Budget = Budget(1.4, 0.015, 0)  # placing the wide ring that tailoring starts from
-    tailoring: Budget = Budget(2.0, 0.06, 0)
+    tailored_screening: Budget = Budget(0.15, 0.01, 0)  # tailoring a start, to see if it could win
+    tailoring: Budget = Budget(3.0, 0.15, 0)
     thinning: Budget = Budget(0.1, 0.004, 0)  # making up for each batch of HAPs given up
     completing: Budget = Budget(0.05, 0.002, 0)  # fitting feeders and second homes in
     budget_tailoring: Budget = Budget(0.5, 0.015, 0)  # for each of a budget's several tries
@@ -58,7 +59,7 @@ class SolverParams:
     radio_loads: tuple[float, ...] = (1.0, 0.7, 0.5, 0.3, 0.1)  # shares tried if ports are short
     wide_ring: int = 32  # a little inside the largest tailored ring, which leaves that room to aim
     surplus_haps: float = 1.15  # a start with more times the fewest HAPs is not tailored
-    close_start: float = 1.03  # a start this much dearer than the best is tailored too
+    close_start: float = 1.04  # a start this much dearer than the best is tailored too
     refit_trials: int = 60  # stations that a tailored HAP tries
     refit_passes: int = 8
 

@@ -1,45 +1,102 @@
 """The uniform layouts that a tailored fleet starts from."""
 
 from functools import partial
+from typing import NamedTuple
 
-from hapgeo.design.access.rings.payloads import all_rings, ring_of
+import numpy as np
+
+from hapgeo.design.access.rings.loads import lighter_load, most_loads, overfills_a_link
+from hapgeo.design.access.rings.payloads import RingPayload, all_rings, ring_of
 from hapgeo.design.access.rings.selection import best_start, finished
 from hapgeo.design.access.rings.tailoring import LARGEST_RING, tailor
-from hapgeo.design.mesh.estimate import estimated_cost
 from hapgeo.design.placement.candidates import Candidate, ranked
-from hapgeo.design.placement.regional import shrink
+from hapgeo.design.placement.regional import cover, shrink
+from hapgeo.design.problem.blocked import ShortOfAirspace
 from hapgeo.design.problem.layout import Layout
 from hapgeo.design.problem.problem import Problem
 
 
+class _Start(NamedTuple):
+    """A uniform layout, and the loads that its HAPs are held to."""
+
+    layout: Layout
+    capacity: np.ndarray | None = None
+
+    def tailored(self, problem: Problem, work: int, seed: int = 0) -> Candidate:
+        return Candidate.of(problem, tailor(problem, self.layout, work, seed, self.capacity))
+
+
 class RingTailoring:
-    """Tailors the layouts that look best with their unused beams taken off."""
+    """Tailors the layouts that look best after a short search."""
 
     tailor = staticmethod(tailor)
 
     def candidates(self, problem: Problem, uniform: list[Candidate]) -> list[Candidate]:
         """Return tailored layouts, from the cheapest."""
-        params = problem.params
+        params, layouts = problem.params, _layouts(problem, uniform)
+        large = len(layouts[0].stations) > params.many_haps
 
-        def trimmed(layout: Layout) -> Candidate:
-            layout = finished(problem, layout)
-            return Candidate(estimated_cost(problem, tailor(problem, layout, work=0)), layout)
+        def screened(start: _Start) -> float:
+            work = problem.work(params.tailored_screening, len(start.layout.stations))
+            return start.tailored(problem, 0 if large else work).cost
 
         def tailored(seed: int) -> Candidate:
-            work = problem.work(params.tailoring, finalists[seed].haps, 1 / len(finalists))
-            return Candidate.of(problem, tailor(problem, finalists[seed].layout, work, seed))
+            start = finalists[seed]
+            work = problem.work(params.tailoring, len(start.layout.stations), 1 / len(finalists))
+            return start.tailored(problem, work, seed)
 
-        fewest = min(uniform, key=lambda each: (each.haps, ring_of(each.layout).m)).layout
-        smallest = min(uniform, key=lambda each: ring_of(each.layout).m).layout
-        distinct = {layout.payload: layout for layout in (smallest, uniform[0].layout, fewest)}
-        starts = [*_widened(problem, fewest), *distinct.values()]
-        most = params.surplus_haps * min(len(start.stations) for start in starts) + 1
-        first, *rest = ranked(problem.map(trimmed, [s for s in starts if len(s.stations) <= most]))
-        if first.cost == float("inf"):  # wide rings leave too little energy for links
-            first = trimmed(uniform[0].layout)
-        close = [each for each in rest if each.cost <= first.cost * params.close_start]
-        finalists = [first, *close, first][: 1 if first.haps > params.many_haps else params.batch]
+        starts, lighter = [_Start(layout) for layout in layouts], []
+        if not large:
+            lighter = _held(problem, _lightened(problem, layouts[0]))
+            starts += _held(problem, layouts) + lighter
+        cost = np.array(problem.map(screened, starts))
+        close = np.argsort(cost, kind="stable")[: np.sum(cost <= cost.min() * params.close_start)]
+        # The estimate overrates the links of a mesh that is all but a tree, so that gets a try.
+        first, *rest = close.tolist()
+        rest.sort(key=lambda index: index < len(starts) - len(lighter))
+        finalists = [starts[index] for index in (first, *rest, first)]
+        if cost.min() == np.inf:  # wide rings leave too little energy for links
+            finalists = [_Start(finished(problem, uniform[0].layout))] * params.batch
+        finalists = finalists[: 1 if large else params.batch]
         return ranked(problem.map(tailored, range(len(finalists))))
+
+
+def _layouts(problem: Problem, uniform: list[Candidate]) -> list[Layout]:
+    """Return the uniform layouts that are worth tailoring, finished, from the fewest HAPs."""
+    fewest = min(uniform, key=lambda each: (each.haps, ring_of(each.layout).m)).layout
+    smallest = min(uniform, key=lambda each: ring_of(each.layout).m).layout
+    layouts = [*_widened(problem, fewest), smallest, uniform[0].layout, fewest]
+    distinct = {(layout.payload, layout.stations.tobytes()): layout for layout in layouts}
+    layouts = sorted(distinct.values(), key=lambda layout: len(layout.stations))
+    most = _most_haps(problem, layouts[0])
+    return problem.map(partial(finished, problem), [s for s in layouts if len(s.stations) <= most])
+
+
+def _most_haps(problem: Problem, leanest: Layout) -> float:
+    return problem.params.surplus_haps * len(leanest.stations) + 1
+
+
+def _held(problem: Problem, layouts: list[Layout]) -> list[_Start]:
+    """Return the layouts whose HAPs could need more lightpaths, held to loads that do not."""
+    starts = [(layout, most_loads(problem, layout)) for layout in layouts]
+    return [_Start(layout, most) for layout, most in starts if most.min() < layout.payload.capacity]
+
+
+def _lightened(problem: Problem, layout: Layout) -> list[Layout]:
+    """Place HAPs with fewer sites each. A few more of them may cost less than the links saved."""
+    load, most = lighter_load(problem, layout), _most_haps(problem, layout)
+    if load * most < len(layout.owner) or not overfills_a_link(problem, layout):
+        return []
+    payload = RingPayload.whole(ring_of(layout), problem.scenario.replace(wavelengths=load))
+    try:
+        start = cover(problem, layout.sites, payload)
+    except ShortOfAirspace:
+        return []
+    start = shrink(problem, start, problem.work(problem.params.screening, len(start.stations)), 0)
+    if len(start.stations) > most:
+        return []
+    start = finished(problem, start)
+    return [start.with_payload(RingPayload.whole(ring_of(start), problem.scenario))]
 
 
 def _widened(problem: Problem, layout: Layout) -> list[Layout]:

@@ -12,7 +12,7 @@ from hapgeo.design.mesh.tree import link_range_m, span
 from hapgeo.design.placement.moves import close_hap
 from hapgeo.design.placement.region import Region
 from hapgeo.design.placement.regional import in_regions
-from hapgeo.design.placement.state import MOVABLE, POOL, VACANT, WORK, Cover
+from hapgeo.design.placement.state import MOVABLE, POOL, VACANT, WORK, Cover, load_state
 from hapgeo.design.problem.layout import Layout
 from hapgeo.design.problem.params import SolverParams
 from hapgeo.design.problem.problem import Problem
@@ -26,18 +26,24 @@ LARGEST_RING = 48
 _SIZES = (0, 4, 5, 6, 8, 12, 24, LARGEST_RING)
 
 
-def tailor(problem: Problem, layout: Layout, work: int, seed: int = 0) -> Layout:
+def tailor(
+    problem: Problem, layout: Layout, work: int, seed: int = 0, capacity: np.ndarray | None = None
+) -> Layout:
     """Give each HAP its own payload. With no work, stations and owners stay as they are.
 
     Otherwise each HAP in turn hands over the sites that others' beams can take, and looks for the
     station and ring that light the rest with the fewest beams. Then beams are dropped one by one.
-    No HAP strays so far that a gap needs another relay.
+    No HAP strays so far that a gap needs another relay, or serves more than its ``capacity``.
     """
     rings = [ring for ring in all_rings(problem.scenario) if ring.m in _SIZES]
     payloads = [payload_of(layout)] * len(layout.stations)
     max_shift_m = _max_shift_m(problem, layout) * (work > 0)
 
     def task(region: Region) -> None:
+        if capacity is not None:
+            cover = region.cover
+            cover.capacity[:] = np.minimum(cover.capacity, capacity[region.haps])
+            load_state(cover, cover.owner.copy())
         fleet = _new_fleet(problem, layout, region, rings, max_shift_m[region.haps])
         _search(region, fleet, int(work * len(region.haps) / len(layout.stations)), problem.params)
         for hap, payload in zip(

@@ -29,3 +29,10 @@ def test_among_equal_payloads_a_hap_takes_the_station_with_the_best_margin():
 def test_no_hap_strays_so_far_that_a_gap_needs_a_relay():
     problem, uniform = laid_out([(-10, 0), (97, 0)], [(0, 0), (87, 0)], m=12)
     assert span(problem, tailor(problem, uniform, work=10_000_000)).relays.tolist() == [0]
+
+
+def test_no_hap_takes_more_sites_than_it_is_held_to():
+    problem, uniform = placed(scatter(100), 12)
+    free, held = (tailor(problem, uniform, 10_000_000, 0, most) for most in (None, uniform.load))
+    assert not np.array_equal(free.load, uniform.load)
+    assert np.array_equal(held.load, uniform.load)
