@@ -32,6 +32,7 @@ class SolverParams:
     widening: Budget = Budget(1.4, 0.015, 0)  # placing the wide ring that tailoring starts from
     tailored_screening: Budget = Budget(0.15, 0.01, 0)  # tailoring a start, to see if it could win
     tailoring: Budget = Budget(3.0, 0.15, 0)
+    tailored_bounding: Budget = Budget(5.0)  # the most for the floor on HAPs and beams together
     thinning: Budget = Budget(0.1, 0.004, 0)  # making up for each batch of HAPs given up
     completing: Budget = Budget(0.05, 0.002, 0)  # fitting feeders and second homes in
     budget_tailoring: Budget = Budget(0.5, 0.015, 0)  # for each of a budget's several tries

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from hapgeo.design.access.rings.footprint import beam_reach_m
+from hapgeo.design.access.rings.joint.floor import tightened
 from hapgeo.design.access.rings.limits import require_reach
 from hapgeo.design.access.rings.payloads import EVERY_SIZE_TO, RingPayload, all_rings, farthest_ring
 from hapgeo.design.access.rings.selection import finished, select_rings
@@ -57,7 +58,7 @@ class RingAccess:
             reach_m = padded(beam_reach_m(nodes.height_m, scenario))
             work = problem.work(problem.params.bounding, share=0.5)
             beams = fewest_disks(nodes.points, reach_m, scenario.wavelengths, work, scenario.homes)
-            return [floor(rings[-1], 1, beams)]
+            return [tightened(problem, nodes, floor(rings[-1], 1, beams))]
         solar_kwh = most_solar_kwh(scenario, nodes, rings[-2].radius_m)
         largest = max_ring_size(0, scenario.replace(solar_kwh=min(solar_kwh, 1e6)))
         # A size that is missing among the small ones reaches no further than a single beam.
