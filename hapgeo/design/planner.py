@@ -52,11 +52,8 @@ def design(
 
 
 def _plan(inputs: Inputs, scenario: Scenario, problem: Problem) -> Plan:
-    serves_all, by_paper = (
-        scenario.coverage == 1 and scenario.budget is None,
-        scenario.method == "paper",
-    )
-    early = problem.start(lambda: _bounds(problem, problem.nodes)) if serves_all else None
+    by_paper = scenario.method == "paper"
+    early = problem.start(lambda: _bounds(problem, problem.nodes)) if problem.serves_all else None
     try:
         result, extras = _by_paper(problem) if by_paper else _by_optimiser(problem)
     except Blocked as blocked:

@@ -58,7 +58,7 @@ def _require_weather(problem: Problem) -> None:
 def _attainable(outlook: Outlook, prices: Prices) -> np.ndarray:
     """Return the nodes that some plan connects often enough. Fail if too few."""
     problem, rows = outlook.problem, np.arange(len(outlook.nodes.chance))
-    partial = problem.scenario.coverage < 1 or problem.scenario.budget is not None
+    partial = not problem.serves_all
     parts: list[tuple[np.ndarray, Feeding | None]] = [(rows, None)]
     if problem.gateways:
         room = problem.gateways.capacity_gbps
@@ -128,8 +128,8 @@ class _Choices:
 
     def fullest(self) -> Problem:
         """Fall back on the best feeding that is left for each district, whatever it costs."""
-        outlook, scenario, parts = self._outlook, self._outlook.problem.scenario, list[_Part]()
-        partial = scenario.coverage < 1 or scenario.budget is not None
+        outlook, parts = self._outlook, list[_Part]()
+        partial = not outlook.problem.serves_all
         for district, options in zip(self._districts, self._options, strict=True):
             room = self._gateways.capacity_gbps - self._load(parts)
             feedings = [*(feeding for _, feeding in options[:1]), district.fullest(room)]
@@ -187,8 +187,8 @@ def _provided(outlook: Outlook, parts: list[_Part]) -> Problem:
     step, homes = np.full(len(nodes.node), -1), np.ones(len(nodes.node), int)
     for rows, _, means in parts:
         step[rows], homes[rows] = means.step, means.homes
-    scenario, reasons = problem.scenario, problem.reasons.copy()
-    if step.min() < 0 and scenario.coverage == 1 and scenario.budget is None:
+    reasons = problem.reasons.copy()
+    if step.min() < 0 and problem.serves_all:
         raise out_of_reach(outlook, int(np.argmin(step)), None)
     reasons[nodes.node[step < 0]] = OUT_OF_REACH
     limit_m = np.minimum(nodes.limit_m, outlook.nodes.limit_m[np.arange(len(step)), step])

@@ -66,6 +66,8 @@ def build_mesh(
         if np.any(links_needed(flows, backbone.edges, len(ports), scenario) > ports):
             break
         draft, started = _started(problem, backbone, ports, flows, seed, frugal)
+        if started and scenario.survive == "none":
+            draft = draft.restarted(int(work * problem.params.gathering_share))
         restoration, spares = Restoration(draft), np.flatnonzero(backbone.spare)
         if started and _refined(draft, restoration, spares, work):
             return _finished(draft, kept, restoration.backups)
@@ -123,8 +125,7 @@ def _thin(
     if work == 0:
         return
     stop, params = draft.work + work, draft.params
-    large = len(draft.stations) > params.many_haps
-    share = params.large_prune_share if large else params.prune_share
+    share = params.prune_share if draft.is_small else params.large_prune_share
     prune(draft, relays, int(work * share), acceptable)
     rewire(draft, spare_links, int((stop - draft.work) * 0.9), acceptable)
     prune(draft, relays, max(stop - draft.work, work // 10), acceptable)

@@ -142,6 +142,10 @@ class Draft(ABC):
     def finished(self) -> tuple[Flows, Routes]:
         """Return the traffic as it is switched, and the route of each flow."""
 
+    def restarted(self, work: int) -> Self:
+        """Return a started draft with fewer links if so much work finds one, or else this one."""
+        return self
+
     @property
     def may_split(self) -> bool:
         """Whether any route may have to be regenerated on its way."""
@@ -162,6 +166,11 @@ class Draft(ABC):
     def worth_linking(self, loss: np.ndarray) -> np.ndarray:
         """Tell which candidate links, by their loss, rewiring should offer."""
         return np.ones(len(loss), bool)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the mesh is small enough to be searched over and over."""
+        return len(self.stations) <= self.params.many_haps
 
     @property
     def links(self) -> np.ndarray:

@@ -90,7 +90,14 @@ class SolverParams:
     backup_stretch: int = 4
     growth_patience: int = 200  # routes ejected before a link is built
     frugal_patience: int = 500
+    hub_patience: int = 1000  # in a large mesh's one start from hubs, at normal effort
     most_mended_splits: int = 20  # a large mesh with more needless splits builds no links for them
+    hub_fill: float = 0.97  # what gathering hopes to fill links to; more leaves more to mend
+    hub_temperature: float = 0.4  # in the mean traffic of a pair; hotter needs more work
+    gathering_share: float = 0.25  # of the linking work
+    lightpath_share: float = 0.35  # and for thinning after that, unless losses must be survived
+    gathering_work: int = 300_000  # for each link, at most; more only suits the two-hop model
+    gathering_rounds: int = 6  # a large mesh gets one
     prune_patience: float = 4.0  # ejections for each route that a removed link displaces
     rewire_patience: float = 3.0
     prune_share: float = 0.5  # of the work, against rewiring

@@ -109,6 +109,17 @@ class Problem:
         """Whether the user has given no traffic of their own."""
         return self.demands is None and self.gateways is None
 
+    @property
+    def serves_all(self) -> bool:
+        """Whether a plan must serve every node that can be served."""
+        return self.scenario.coverage == 1 and self.scenario.budget is None
+
+    @property
+    def effort(self) -> float:
+        """The search's work, as a share of that at normal effort."""
+        shares = {"quick": self.params.quick_effort, "thorough": self.params.thorough_effort}
+        return shares.get(self.scenario.effort, 1.0)
+
     def ports(self, equipment: Equipment, points: np.ndarray) -> np.ndarray:
         """Return how many links fit beside some equipment, in a plan over these points."""
         return ports(equipment, solar_budget_kwh(points[:, 1], self.scenario), self.scenario)
@@ -120,10 +131,9 @@ class Problem:
         """
         self.checkpoint()
         params, size = self.params, max(len(self.nodes.points) / 3000, 1.0)
-        efforts = {"quick": params.quick_effort, "normal": 1.0, "thorough": params.thorough_effort}
         seconds = budget.seconds * share * min(size, 4 * size**0.29, 5.5 * size**0.14)
         seconds = min(seconds, budget.per_hap * haps + budget.base)
-        return int(seconds * efforts[self.scenario.effort] * params.work_per_second)
+        return int(seconds * self.effort * params.work_per_second)
 
     def map(self, function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
         """Apply a function to independent items on all cores, and keep their order."""

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 def solve(problem: Problem) -> Outcome:
     """Plan for all sites; then, for a coverage target or a budget, thin that plan out."""
     scenario, nodes = problem.scenario, problem.nodes
-    if scenario.coverage == 1 and scenario.budget is None:
+    if problem.serves_all:
         return Outcome(
             _best_design(problem, _layouts(problem, required_sites(problem, nodes))), None
         )

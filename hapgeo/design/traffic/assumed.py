@@ -20,8 +20,7 @@ def require_routable(problem: Problem, payload: Payload) -> None:
     scenario, points = problem.scenario, problem.nodes.points
     sure_m = min(scenario.reach_km, scenario.max_gap_km) * 1000 - 2 * payload.radius_m
     unlimited = not (problem.assumes_traffic and scenario.node_gbps and sure_m > 0)
-    partial = scenario.coverage < 1 or scenario.budget is not None
-    if not (unlimited or partial) and (len(points) / payload.capacity) ** 2 > _MOST_PAIRS:
+    if problem.serves_all and not unlimited and (len(points) / payload.capacity) ** 2 > _MOST_PAIRS:
         rows = np.random.default_rng(0).permutation(len(points))[:_SAMPLE]
         tree, each = KDTree(cartesian(points[rows])), len(points) / len(rows) / payload.capacity
         if (

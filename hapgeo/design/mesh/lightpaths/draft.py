@@ -12,6 +12,7 @@ from hapgeo.design.mesh.draft import CALL_WORK, Draft
 from hapgeo.design.mesh.graph import DONE, OUT_OF_ROOM, UNLIMITED, Graph, new_graph, scratch_graph
 from hapgeo.design.mesh.lightpaths import growth, state
 from hapgeo.design.mesh.lightpaths.extension import cheapest_extension
+from hapgeo.design.mesh.lightpaths.hubs import gathered
 from hapgeo.design.mesh.lightpaths.routing import low_ber_route, route_pending
 from hapgeo.design.mesh.lightpaths.state import (
     HOPS,
@@ -53,6 +54,8 @@ class LightpathDraft(Draft):
     ) -> None:
         super().__init__(problem, backbone, ports, seed, frugal)
         self.lightpaths = source, target, _ = lightpaths_of(flows, self.scenario)
+        self.work_share = self.params.lightpath_share if self.scenario.survive == "none" else 1.0
+        self._given = problem, backbone, ports.copy(), flows
         xyz, range_m = self.candidates.xyz, self.candidates.range_m
         self._span_m = np.linalg.norm(xyz[source] - xyz[target], axis=1)
         self._mean_span = self._span_m.sum() / (len(source) * range_m + 1)
@@ -112,17 +115,33 @@ class LightpathDraft(Draft):
         def joined() -> bool:
             return all(self.join(a, b) for a, b in edges)
 
-        if len(self.stations) > params.many_haps:  # too large for rewiring to undo a wasteful start
-            self._allow_detours()
+        self._allow_detours()
         if self.frugal:
             return joined() and self.grow(2 * params.stretch, patience=params.frugal_patience)
         return self.grow(1, params.detour, params.growth_patience) and joined()
 
+    def restarted(self, work: int) -> Self:
+        problem, backbone, ports, flows = self._given
+        patience = int(self.params.hub_patience * math.sqrt(problem.effort))
+        patience = self.params.growth_patience if self.is_small else patience
+
+        def started_from(links: np.ndarray) -> Self | None:
+            rival = type(self)(problem, backbone, ports, flows, int(self.random.integers(2**31)))
+            for a, b in links.tolist():
+                rival.build(a, b)
+            rival._allow_detours()
+            grown = rival.grow(1, self.params.stretch, patience)
+            return rival if grown and all(rival.join(a, b) for a, b in backbone.edges) else None
+
+        return gathered(self, np.column_stack(self.lightpaths[:2]), started_from, work)
+
     def _allow_detours(self) -> None:
         """Let lightpaths between lightly loaded HAPs go further round before a link is built.
 
-        Their links have wavelengths to spare, so a detour costs nothing.
+        Their links have wavelengths to spare. In a small mesh, rewiring puts those to better use.
         """
+        if self.is_small:
+            return
         paths, wavelengths = self.net.paths, self.scenario.wavelengths
         own = np.bincount(paths[:, [SOURCE, TARGET]].ravel()) / 2
         busier = np.maximum(own[paths[:, SOURCE]], own[paths[:, TARGET]])
@@ -236,9 +255,8 @@ class LightpathDraft(Draft):
         self.graph.rough[links] = False
 
     def mend_splits(self) -> bool:
-        large = len(self.stations) > self.params.many_haps
         while len(paths := self.needless_splits()):
-            if large and len(paths) > self.params.most_mended_splits:
+            if not self.is_small and len(paths) > self.params.most_mended_splits:
                 # Links built for these would make further splits needless, on and on.
                 for path in paths[:, None]:
                     self.begin_trial()
