@@ -19,25 +19,25 @@ from hapgeo.design.placement.state import (
     serves_twin,
     update_cover,
 )
-from hapgeo.design.placement.sweep import EDGE_M, add_site, best_station, widest_circle
+from hapgeo.design.placement.sweep import EDGE_M, best_station, list_site, widest_circle
 
 _SHARED_WEIGHT = 0.2  # share of a site's weight at risk if only full HAPs could take it over
 RELIEF_WEIGHT = 0.3  # reward for reaching a site of a HAP that has too many
 _LEAST_RISK = 0.1  # others' room is limited, so no site moves for free
+_NEAR, _LIGHT_NEAR = 1.5, 1.7  # reaches from which a HAP is drawn; the fewer its sites, the further
 _CIRCLES = 24  # circles tried, from a site's reach inwards, before its airspace counts as full
 
 
 @inner
-def _add_pool(cover: Cover, hap: int, pivot: int, radius: float) -> int:
-    """Start the events with the arcs of all pooled sites that a HAP may serve."""
-    count = int64(1)
-    cover.items[0] = 0.0
+def _list_pool(cover: Cover, hap: int, pivot: int) -> int:
+    """Start a sweep's list with the pooled sites that a HAP may serve."""
+    listed = int64(0)
     for place in range(cover.counters[POOL]):
         site = cover.pool[place]
-        if not serves_twin(cover, hap, site):
-            count = add_site(cover, count, pivot, radius, site, cover.weight[site])
+        if not (cover.limits.apply and serves_twin(cover, hap, site)):
+            listed = list_site(cover, listed, pivot, site, cover.weight[site])
     cover.counters[WORK] += 4 * cover.counters[POOL]
-    return count
+    return listed
 
 
 @kernel
@@ -51,7 +51,7 @@ def open_hap(cover: Cover, hap: int, pivot: int) -> bool:
     for circle in range(-1 if cover.limits.skyline[pivot] >= 0 else 0, _CIRCLES + 1):
         radius = widest + (narrowest - widest) * circle / _CIRCLES
         radius = widest_circle(cover, pivot) if circle < 0 else radius
-        gain, x, y = best_station(cover, hap, pivot, radius, _add_pool(cover, hap, pivot, radius))
+        gain, x, y = best_station(cover, hap, pivot, radius, _list_pool(cover, hap, pivot), 0.0)
         if gain >= 0:
             break
     else:
@@ -85,14 +85,11 @@ def close_hap(cover: Cover, hap: int) -> None:
 @inner
 def at_risk(cover: Cover, site: int) -> float:
     """Return the share of a site's weight that is likely lost if its owner leaves."""
-    hap, risk = cover.owner[site], 1.0
+    hap, roomy, full = cover.owner[site], 0, 0
     for word in range(len(cover.seen)):
         others = cover.covered_by[site, word] & ~((word == hap >> 6) << (hap & 63))
-        if others & cover.has_room[word]:
-            return 0.0
-        if others & ~cover.seen[word]:
-            risk = _SHARED_WEIGHT
-    return risk
+        roomy, full = roomy | others & cover.has_room[word], full | others & ~cover.seen[word]
+    return (roomy == 0) * (1 - (1 - _SHARED_WEIGHT) * (full != 0))
 
 
 @kernel
@@ -138,49 +135,51 @@ def pivot_for(cover: Cover, site: int) -> int:
 
 
 @inner
-def _best_shift(cover: Cover, site: int, tabu: int) -> tuple[float, int, float, float]:
-    """Return the gain, HAP and station of the best shift that helps a pooled site."""
+def _best_shift(cover: Cover, site: int, tabu: int, most_lost: float) -> tuple[int, float, float]:
+    """Return the HAP and station of the best shift that helps a pooled site; -1 if all lose more."""
     pivot = pivot_for(cover, site)
     radius, crowd = widest_circle(cover, pivot), cover.owner[pivot]
-    best, best_hap, best_x, best_y = -math.inf, -1, 0.0, 0.0
+    best, best_hap, best_x, best_y = -most_lost, -1, 0.0, 0.0
     for hap in range(len(cover.load)):
         dx, dy = cover.hap_x[hap] - cover.x[pivot], cover.hap_y[hap] - cover.y[pivot]
-        near = dx * dx + dy * dy < (2.2 * (cover.reach[pivot] - 2 * EDGE_M)) ** 2
+        if dx * dx + dy * dy > ((_NEAR + _LIGHT_NEAR) * cover.reach[pivot]) ** 2:
+            continue
+        reaches = _NEAR + _LIGHT_NEAR / math.sqrt(cover.load[hap] + 1)
+        near = dx * dx + dy * dy < (reaches * cover.reach[pivot]) ** 2
         near = near and not serves_twin(cover, hap, pivot)
         if not near or cover.status[hap] != MOVABLE or hap == tabu or has_bit(cover.seen, hap):
             continue
-        count, held = _add_pool(cover, hap, pivot, radius), 0.0
+        count, held = _list_pool(cover, hap, pivot), 0.0
         for place in range(cover.load[hap]):
             member = cover.members[hap, place]
             weight = cover.weight[member] * at_risk(cover, member)
-            if weight > 0:
-                count = add_site(cover, count, pivot, radius, member, weight)
-                held += weight
+            count, held = list_site(cover, count, pivot, member, weight), held + weight
         for place in range(0, cover.load[crowd] if crowd >= 0 else 0, 4):
             member = cover.members[crowd, place]
-            count = add_site(cover, count, pivot, radius, member, RELIEF_WEIGHT)
+            count = list_site(cover, count, pivot, member, RELIEF_WEIGHT)
         cover.counters[WORK] += 6 * cover.load[hap]
-        gain, x, y = best_station(cover, hap, pivot, radius, count)
+        gain, x, y = best_station(cover, hap, pivot, radius, count, max(best + held - 1e-3, 0.0))
         score = gain - held + 1e-3 * uniform(cover.rng)
         if gain >= 0 and score > best:
             best, best_hap, best_x, best_y = score, hap, x, y
-    return best, best_hap, best_x, best_y
+    return best_hap, best_x, best_y
 
 
 @kernel
 def shift_haps(cover: Cover, work: int, tolerance: float) -> None:
     """Shift HAPs towards pooled sites until the pool is empty or the work is done.
 
-    With infinite ``tolerance`` this is a weighting search: the best shift is always made, and
-    sites left in the pool gain weight until some HAP prefers them. Otherwise weights stay as they
-    are, and a shift is made only if it loses less than a random share of the tolerance.
+    With infinite ``tolerance`` this is a weighting search: a shift may lose as much as its site
+    weighs, and sites left in the pool gain weight until some HAP prefers them. Otherwise weights
+    stay as they are, and a shift may lose a random share of the tolerance.
     """
     stop, tabu = cover.counters[WORK] + work, int64(-1)
     while cover.counters[POOL] > 0 and cover.counters[WORK] < stop:
         site = cover.pool[below(cover.rng, cover.counters[POOL])]
-        gain, tabu, x, y = _best_shift(cover, site, tabu)
+        most_lost = cover.weight[site] if tolerance == math.inf else tolerance * uniform(cover.rng)
+        tabu, x, y = _best_shift(cover, site, tabu, most_lost)
         cover.counters[WORK] += 100 + 3 * len(cover.load)
-        if tabu >= 0 and gain >= -tolerance * (1 - uniform(cover.rng)):
+        if tabu >= 0:
             move(cover, tabu, x, y)
             serve_pool(cover)
         if tolerance == math.inf:

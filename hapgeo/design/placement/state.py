@@ -1,5 +1,6 @@
 """The placement kernels' state: HAPs as disks on a plane, and a matching of sites to them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ POOL, WORK = 0, 1
 
 TURNS = 256
 """How many equal steps of ``turn_of`` terrain is known in."""
+
+BINS = 64
+"""In how many equal steps of ``turn_of`` a sweep first takes a rough look."""
 
 SAMPLES = 48
 """At how many points of a circle the view from a site in rough terrain is tested."""
@@ -72,6 +76,9 @@ class Cover(NamedTuple):
     via: np.ndarray
     keys: np.ndarray
     items: np.ndarray
+    listed: np.ndarray
+    arcs: np.ndarray
+    bins: np.ndarray
 
 
 def new_cover(
@@ -92,7 +99,7 @@ def new_cover(
     sites, slots = len(reach), int(np.sum(status != OBSTACLE))
     limits, room = limits or no_limits(sites), np.minimum(capacity, np.full(slots, sites + 1))
     arcs = sites + len(status) + len(zone_edges) + SAMPLES * (len(limits.clear) + 1)
-    words, events = slots // 64 + 1, 2 * arcs + 2
+    words, events = slots // 64 + 1, 2 * arcs + BINS + 6
 
     def whole(*shape: int) -> np.ndarray:
         return np.zeros(shape, np.int64)
@@ -125,6 +132,9 @@ def new_cover(
         via=whole(slots),
         keys=np.zeros(events),
         items=np.zeros(events),
+        listed=np.zeros((5, sites + 1)),
+        arcs=np.zeros((2, sites + 1)),
+        bins=np.zeros((BINS + 1, 2)),
     )
     load_state(cover, owner.astype(np.int64))
     return cover
@@ -204,8 +214,7 @@ def first_from(values: np.ndarray, low: float) -> int:
 @inner
 def turn_of(x: float, y: float) -> float:
     """Return a number in [0, 4) that grows with a vector's angle, without trigonometry."""
-    share = x / (abs(x) + abs(y))
-    return 1 - share if y >= 0 else 3 + share
+    return 2 - math.copysign(1 + x / (abs(x) + abs(y)), y + 0.0)
 
 
 @inner

@@ -12,6 +12,7 @@ import numpy as np
 from hapgeo.design.compiled.decorators import inner
 from hapgeo.design.compiled.primitives import below, int64, sort_pairs, uniform
 from hapgeo.design.placement.state import (
+    BINS,
     SAMPLES,
     TURNS,
     VACANT,
@@ -28,6 +29,10 @@ CLOSED = 1e11
 EDGE_M = 0.01
 """How far a position keeps from any limit, so that rounding cannot put it on the wrong side."""
 
+_DX, _DY, _REACH, _WEIGHT, _SITE = range(5)  # rows of ``Cover.listed``
+_NET, _CEILING = range(2)  # columns of ``Cover.bins``
+_ROUNDING = 0.01  # more than sums that include CLOSED can be off by
+
 
 @inner
 def arc_of(dx: float, dy: float, radius: float, reach: float) -> tuple[float, float]:
@@ -36,14 +41,13 @@ def arc_of(dx: float, dy: float, radius: float, reach: float) -> tuple[float, fl
     The point lies (dx, dy) from the centre. (-1, -1) stands for nowhere, (0, 4) for everywhere.
     """
     squared = dx * dx + dy * dy
-    if squared <= (reach - radius) ** 2:
-        return (0.0, 4.0) if reach >= radius else (-1.0, -1.0)
-    if squared >= (reach + radius) ** 2:
-        return -1.0, -1.0
     along = radius * radius - reach * reach + squared
     aside = math.sqrt(max(4 * radius * radius * squared - along * along, 0.0))
     start = turn_of(along * dx + aside * dy, along * dy - aside * dx)
-    return start, turn_of(along * dx - aside * dy, along * dy + aside * dx)
+    end = turn_of(along * dx - aside * dy, along * dy + aside * dx)
+    if aside > 0:
+        return start, end
+    return (0.0, 4.0) if along <= 0 else (-1.0, -1.0)
 
 
 @inner
@@ -55,13 +59,10 @@ def add_arc(
     Event 0 stands at turn 0 and holds the weight of the arcs that pass it.
     """
     start, end = arc
-    if start < 0:
-        return count
-    if start > end or end - start == 4:
-        items[0] += weight
-    if end - start == 4:
-        return count
-    keys[count], items[count], keys[count + 1], items[count + 1] = start, weight, end, -weight
+    items[0] += weight * ((start > end) | (end - start == 4))
+    weight *= (start >= 0) & (end - start < 4)
+    keys[count], items[count] = abs(start), weight
+    keys[count + 1], items[count + 1] = abs(end), -weight
     return count + 2
 
 
@@ -75,15 +76,37 @@ def _on_circle(turn: float, radius: float) -> tuple[float, float]:
 
 
 @inner
-def add_site(cover: Cover, count: int, pivot: int, radius: float, site: int, weight: float) -> int:
-    """Append the arcs, on a circle round the pivot, from which a site is in reach.
+def list_site(cover: Cover, listed: int, pivot: int, site: int, weight: float) -> int:
+    """List a site for a sweep round the pivot, if it can count. Returns the list's new length."""
+    rows, dx, dy = cover.listed, cover.x[site] - cover.x[pivot], cover.y[site] - cover.y[pivot]
+    at, reach = np.uint64(listed), cover.reach[site] - EDGE_M
+    rows[_DX, at], rows[_DY, at], rows[_REACH, at] = dx, dy, reach
+    rows[_WEIGHT, at], rows[_SITE, at] = weight, site
+    return listed + ((weight > 0) & (dx * dx + dy * dy < (reach + cover.reach[pivot]) ** 2))
 
-    In rough terrain they are only sampled, so a position on one may still be hidden.
-    """
-    dx, dy = cover.x[site] - cover.x[pivot], cover.y[site] - cover.y[pivot]
-    arc = arc_of(dx, dy, radius, cover.reach[site] - EDGE_M)
-    if arc[0] < 0 or cover.limits.skyline[site] < 0:
-        return add_arc(cover.keys, cover.items, count, arc, weight)
+
+@inner
+def _add_listed(cover: Cover, listed: int, pivot: int, radius: float) -> int:
+    """Start the events with the arcs from which the listed sites are in reach."""
+    rows, count = cover.listed, int64(1)
+    for at in range(np.uint64(listed)):  # a loop of its own compiles to vector instructions
+        arc = arc_of(rows[_DX, at], rows[_DY, at], radius, rows[_REACH, at])
+        cover.arcs[0, at], cover.arcs[1, at] = arc
+    cover.items[0] = 0.0
+    for at in range(np.uint64(listed)):
+        site, arc = int(rows[_SITE, at]), (cover.arcs[0, at], cover.arcs[1, at])
+        if cover.limits.apply and cover.limits.skyline[site] >= 0:
+            count = _add_sampled(cover, count, pivot, radius, site, rows[_WEIGHT, at])
+        else:
+            count = add_arc(cover.keys, cover.items, count, arc, rows[_WEIGHT, at])
+    return count
+
+
+@inner
+def _add_sampled(
+    cover: Cover, count: int, pivot: int, radius: float, site: int, weight: float
+) -> int:
+    """Append a site's arcs in rough terrain, by samples: a position on one may still be hidden."""
     first, step = -1.0, 4 / SAMPLES
     for sample in range(SAMPLES + 1):
         dx, dy = _on_circle(sample * step, radius)
@@ -151,25 +174,60 @@ def _add_zones(cover: Cover, count: int, x: float, y: float, radius: float) -> i
 
 
 @inner
+def _narrowed(cover: Cover, count: int, least: float) -> int:
+    """Close the parts of the circle that cannot be the best or reach ``least``; drop their events.
+
+    Sorting events is most of a sweep's time. Summed in bins, they give the weight where each bin
+    ends, and a ceiling on the weight inside it.
+    """
+    keys, items, bins = cover.keys, cover.items, cover.bins
+    for step in range(BINS + 1):
+        bins[step, _NET] = bins[step, _CEILING] = 0.0
+    for event in range(1, count):
+        step = np.uint32(keys[event] * (BINS / 4))
+        bins[step, _NET] += items[event]
+        bins[step, _CEILING] += max(items[event], 0.0)
+    total = items[0]
+    for step in range(BINS):
+        bins[step, _CEILING] += total + _ROUNDING
+        total += bins[step, _NET]
+        least = max(least, total)
+    kept, bins[BINS, _CEILING] = 1, -math.inf  # no point lies beyond the last turn
+    for event in range(1, count):
+        keys[kept], items[kept] = keys[event], items[event]
+        kept += (bins[np.uint32(keys[event] * (BINS / 4)), _CEILING] >= least) & (items[kept] != 0)
+    closed, skipped = False, 0.0
+    for step in range(BINS):
+        if closed != (bins[step, _CEILING] < least):
+            closed = not closed
+            keys[kept], items[kept] = step * 4 / BINS, -CLOSED if closed else CLOSED + skipped
+            kept, skipped = kept + 1, 0.0
+        skipped += bins[step, _NET]
+    return kept
+
+
+@inner
 def best_station(
-    cover: Cover, hap: int, pivot: int, radius: float, count: int
+    cover: Cover, hap: int, pivot: int, radius: float, listed: int, least: float
 ) -> tuple[float, float, float]:
     """Return the most weight that an open point on the circle reaches, and such a point.
 
-    The caller has put the sites' arcs into the first ``count`` events. The weight is negative if
-    no point is open.
+    The weight is that of the listed sites. It is negative if no point is open, and may be if none
+    reaches ``least``.
     """
     x, y, keys, items = cover.x[pivot], cover.y[pivot], cover.keys, cover.items
+    count = _add_listed(cover, listed, pivot, radius)
     for other in range(len(cover.status)):
-        if other != hap and cover.status[other] != VACANT:
-            dx, dy = cover.hap_x[other] - x, cover.hap_y[other] - y
-            arc = arc_of(dx, dy, radius, cover.separation + EDGE_M)
-            count = add_arc(keys, items, count, arc, -CLOSED)
+        dx, dy, gap = cover.hap_x[other] - x, cover.hap_y[other] - y, cover.separation + EDGE_M
+        near = dx * dx + dy * dy < (radius + gap) ** 2
+        if near and other != hap and cover.status[other] != VACANT:
+            count = add_arc(keys, items, count, arc_of(dx, dy, radius, gap), -CLOSED)
     if cover.limits.skyline[pivot] >= 0:  # wherever the pivot cannot see is closed too
         items[0] -= CLOSED
-        count = add_site(cover, count, pivot, radius, pivot, CLOSED)
+        count = _add_sampled(cover, count, pivot, radius, pivot, CLOSED)
     count = _add_zones(cover, count, x, y, radius)
-    keys[0] = 0.0
+    cover.counters[WORK] += 12 * count + len(cover.status) + 4 * len(cover.zone_edges) + 400
+    count, keys[0] = _narrowed(cover, count, least), 0.0
     sort_pairs(keys, items, count)
     keys[count] = 4.0
     best, chosen, total = -1.0, 0, 0.0
@@ -179,7 +237,7 @@ def best_station(
             best, chosen = total, event
     turn = keys[chosen] + (0.05 + 0.9 * uniform(cover.rng)) * (keys[chosen + 1] - keys[chosen])
     dx, dy = _on_circle(turn, radius)
-    cover.counters[WORK] += 35 * count + 3 * len(cover.status) + 4 * len(cover.zone_edges) + 100
+    cover.counters[WORK] += 25 * count
     if (
         best > -0.5
         and is_open(cover, hap, x + dx, y + dy)
