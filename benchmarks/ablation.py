@@ -93,6 +93,7 @@ STEPS = {
     # Mesh
     "junctions": Step("villages", "mesh.relays._with_junctions", lambda _, __, *given: given),
     "detours": skipped("large_mesh", "mesh.lightpaths.draft.LightpathDraft._allow_detours"),
+    "hubs": tuned("large_mesh", gathering_share=0.0),
     "ejection_in_growth": tuned("paper", growth_patience=0),
     "ejection_in_thinning": tuned("busy_mesh", prune_patience=0.0, rewire_patience=0.0),
     "prune_spare_relays": Step(

@@ -53,7 +53,10 @@ def design(
 
 def _plan(inputs: Inputs, scenario: Scenario, problem: Problem) -> Plan:
     by_paper = scenario.method == "paper"
-    early = problem.start(lambda: _bounds(problem, problem.nodes)) if problem.serves_all else None
+    early = None
+    if problem.serves_all:  # a large input's placement fills the cores, and its mesh does not
+        large = len(problem.nodes.node) > problem.params.many_sites
+        early = problem.start(lambda: _bounds(problem, problem.nodes), patient=large)
     try:
         result, extras = _by_paper(problem) if by_paper else _by_optimiser(problem)
     except Blocked as blocked:

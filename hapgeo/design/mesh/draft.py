@@ -142,7 +142,7 @@ class Draft(ABC):
     def finished(self) -> tuple[Flows, Routes]:
         """Return the traffic as it is switched, and the route of each flow."""
 
-    def restarted(self, work: int) -> Self:
+    def restarted(self, work: int) -> "Draft":
         """Return a started draft with fewer links if so much work finds one, or else this one."""
         return self
 

@@ -136,7 +136,7 @@ def pivot_for(cover: Cover, site: int) -> int:
 
 @inner
 def _best_shift(cover: Cover, site: int, tabu: int, most_lost: float) -> tuple[int, float, float]:
-    """Return the HAP and station of the best shift that helps a pooled site; -1 if all lose more."""
+    """Return the HAP and station of the best shift for a pooled site; -1 if all lose more."""
     pivot = pivot_for(cover, site)
     radius, crowd = widest_circle(cover, pivot), cover.owner[pivot]
     best, best_hap, best_x, best_y = -most_lost, -1, 0.0, 0.0

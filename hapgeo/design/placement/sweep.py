@@ -184,9 +184,9 @@ def _narrowed(cover: Cover, count: int, least: float) -> int:
     for step in range(BINS + 1):
         bins[step, _NET] = bins[step, _CEILING] = 0.0
     for event in range(1, count):
-        step = np.uint32(keys[event] * (BINS / 4))
-        bins[step, _NET] += items[event]
-        bins[step, _CEILING] += max(items[event], 0.0)
+        own = np.uint32(keys[event] * (BINS / 4))
+        bins[own, _NET] += items[event]
+        bins[own, _CEILING] += max(items[event], 0.0)
     total = items[0]
     for step in range(BINS):
         bins[step, _CEILING] += total + _ROUNDING

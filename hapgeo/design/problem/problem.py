@@ -82,6 +82,7 @@ class Problem:
     threads: int | None
     params: SolverParams
     _ended: threading.Event = field(default_factory=threading.Event)
+    _core_is_free: threading.Event = field(default_factory=threading.Event)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -90,6 +91,11 @@ class Problem:
             yield
         finally:
             self._ended.set()
+            self.free_a_core()
+
+    def free_a_core(self) -> None:
+        """Say that what follows keeps only one core busy, so that patient tasks may start."""
+        self._core_is_free.set()
 
     def checkpoint(self) -> None:
         """End the calling task if nobody waits for it any more."""
@@ -147,14 +153,28 @@ class Problem:
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
-    def start(self, task: Callable[[], _Result]) -> Callable[[], _Result]:
-        """Start a task on the side, given a second core. Call what comes back for its result."""
+    def start(self, task: Callable[[], _Result], *, patient: bool = False) -> Callable[[], _Result]:
+        """Start a task on the side, given a second core. Call what comes back for its result.
+
+        A patient task waits until a core is free, or its result is wanted.
+        """
+
+        def run() -> _Result:
+            if patient:
+                self._core_is_free.wait()
+                self.checkpoint()
+            return task()
+
+        def result() -> _Result:
+            self.free_a_core()
+            return future.result()
+
         if (self.threads or _cores()) == 1:
             return task
         pool = ThreadPoolExecutor(1)
-        future = pool.submit(task)
+        future = pool.submit(run)
         pool.shutdown(wait=False)
-        return future.result
+        return result
 
 
 def _cores() -> int:

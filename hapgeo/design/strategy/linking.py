@@ -26,6 +26,7 @@ def link_up(
     Raises:
         ShortOfPorts: No such mesh was found.
     """
+    problem.free_a_core()
     mesh = None
     for _ in range(problem.params.relief_rounds):
         tree = span(problem, layout)

@@ -19,8 +19,9 @@ ROUND_THE_SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0)]
 def draft_of(stations_km, pairs=(), links=(), *, ports=12, spare=(), **settings):
     """Return a draft with a pending lightpath for each pair, and links numbered as listed."""
     count = len(stations_km)
+    edges = np.zeros((0, 2), int)
     backbone = Backbone(
-        points_km(stations_km), np.zeros(count), None, np.isin(np.arange(count), spare)
+        points_km(stations_km), np.zeros(count), edges, np.isin(np.arange(count), spare)
     )
     flows = Flows(*np.array(pairs, int).reshape(-1, 2).T, np.ones(len(pairs)))
     problem = problem_of(scatter(1), Scenario(**settings))

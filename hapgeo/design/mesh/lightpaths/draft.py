@@ -120,12 +120,12 @@ class LightpathDraft(Draft):
             return joined() and self.grow(2 * params.stretch, patience=params.frugal_patience)
         return self.grow(1, params.detour, params.growth_patience) and joined()
 
-    def restarted(self, work: int) -> Self:
+    def restarted(self, work: int) -> Draft:
         problem, backbone, ports, flows = self._given
         patience = int(self.params.hub_patience * math.sqrt(problem.effort))
         patience = self.params.growth_patience if self.is_small else patience
 
-        def started_from(links: np.ndarray) -> Self | None:
+        def started_from(links: np.ndarray) -> Draft | None:
             rival = type(self)(problem, backbone, ports, flows, int(self.random.integers(2**31)))
             for a, b in links.tolist():
                 rival.build(a, b)

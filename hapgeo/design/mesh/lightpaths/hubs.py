@@ -5,7 +5,6 @@ and routes are long. Hubs shorten them, and each hop saved is room on some link.
 """
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,23 +13,22 @@ from hapgeo.design.mesh.draft import Draft
 from hapgeo.design.mesh.lightpaths.two_hops import anneal_two_hops, links_of, new_two_hops
 from hapgeo.geo.geodesy import components
 
-_Draft = TypeVar("_Draft", bound=Draft)
 _MOST_CELLS = 2**27  # of a matrix, which bounds the memory
 
 
 def gathered(
-    draft: _Draft,
+    draft: Draft,
     lightpaths: np.ndarray,
-    started_from: Callable[[np.ndarray], _Draft | None],
+    started_from: Callable[[np.ndarray], Draft | None],
     work: int,
-) -> _Draft:
+) -> Draft:
     """Start again from fewer links, for as long as that ends with fewer and the work lasts.
 
     ``lightpaths`` are pairs of HAPs. ``started_from`` adds to some links what routing them takes.
     """
 
     def size(draft: Draft) -> tuple[int, int]:
-        return np.count_nonzero(draft.graph.degree), len(draft.links)
+        return int(np.count_nonzero(draft.graph.degree)), len(draft.links)
 
     params, haps = draft.params, len(draft.stations)
     forest = haps - len(np.unique(components(haps, draft.ends(draft.links))))
