@@ -1,5 +1,6 @@
 """The planner: prepare, solve, bound, and lay the result out as a plan."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from hapgeo.design.problem.params import SolverParams
 from hapgeo.design.problem.problem import Problem
 from hapgeo.design.problem.sites import Sites
 from hapgeo.design.strategy import optimize, paper
+from hapgeo.design.strategy.alternatives import worth_planning
 from hapgeo.design.strategy.remedies import explain
 from hapgeo.design.warmup import compiling
 from hapgeo.errors import InfeasibleError, ScenarioError
@@ -45,10 +47,18 @@ def design(
                 return _plan(inputs, scenario, problem)
             # A real plan's figures are sampled afresh, so in rare cases the margin proves too thin.
             for caution in (1, 3, 9):
-                plan = _plan(inputs, scenario, optimize.best_of(provisions(problem, caution)))
+                plan = _first_plan(inputs, scenario, worth_planning(provisions(problem, caution)))
                 if plan.summary["availability_min"] >= scenario.availability:
                     break
             return plan
+
+
+def _first_plan(inputs: Inputs, scenario: Scenario, problems: list[Problem]) -> Plan:
+    """Plan the first of some problems that has a plan."""
+    for problem in problems[:-1]:
+        with suppress(InfeasibleError):
+            return _plan(inputs, scenario, problem)
+    return _plan(inputs, scenario, problems[-1])
 
 
 def _plan(inputs: Inputs, scenario: Scenario, problem: Problem) -> Plan:

@@ -95,7 +95,7 @@ class SolverParams:
     hub_fill: float = 0.97  # what gathering hopes to fill links to; more leaves more to mend
     hub_temperature: float = 0.4  # in the mean traffic of a pair; hotter needs more work
     gathering_share: float = 0.25  # of the linking work
-    lightpath_share: float = 0.35  # and for thinning after that, unless losses must be survived
+    gathered_share: float = 0.35  # and for thinning a mesh that it has improved
     gathering_work: int = 300_000  # for each link, at most; more only suits the two-hop model
     gathering_rounds: int = 6  # a large mesh gets one
     prune_patience: float = 4.0  # ejections for each route that a removed link displaces
@@ -145,3 +145,4 @@ class SolverParams:
     few_nodes: int = 400  # up to so many nodes, many ways to meet the target get a quick plan
     small_provisions: int = 12
     large_provisions: int = 3
+    estimated_haps: int = 100  # where the sites fill more, the ways are compared by estimate

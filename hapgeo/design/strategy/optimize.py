@@ -1,7 +1,6 @@
 """The optimiser: the least real daily cost over payloads, stations and links together."""
 
 import contextlib
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -60,24 +59,6 @@ def solve(problem: Problem) -> Outcome:
     else:
         design = _best_for_budget(problem, starts)
     return Outcome(design, full.cost if full and full is not design else None)
-
-
-def best_of(problems: list[Problem]) -> Problem:
-    """Return the one of some alternative problems whose quick plan is the best."""
-
-    def merit_of(problem: Problem) -> tuple[float, ...]:
-        try:
-            brief = replace(problem, params=replace(problem.params, packet_starts=1))
-            design = solve(brief.with_settings(effort="quick").silenced()).design
-        except (Blocked, InfeasibleError):
-            return (-math.inf,)
-        return (-design.cost,) if problem.scenario.budget is None else merit(design)
-
-    if len(problems) == 1:
-        return problems[0]
-    problems[0].progress("Comparing ways to reach the availability", 0, 0)
-    merits = problems[0].map(merit_of, problems)
-    return problems[merits.index(max(merits))]
 
 
 def _layouts(problem: Problem, sites: Sites) -> list[Candidate]:

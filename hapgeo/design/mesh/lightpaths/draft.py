@@ -54,7 +54,6 @@ class LightpathDraft(Draft):
     ) -> None:
         super().__init__(problem, backbone, ports, seed, frugal)
         self.lightpaths = source, target, _ = lightpaths_of(flows, self.scenario)
-        self.work_share = self.params.lightpath_share if self.scenario.survive == "none" else 1.0
         self._given = problem, backbone, ports.copy(), flows
         xyz, range_m = self.candidates.xyz, self.candidates.range_m
         self._span_m = np.linalg.norm(xyz[source] - xyz[target], axis=1)
@@ -127,6 +126,7 @@ class LightpathDraft(Draft):
 
         def started_from(links: np.ndarray) -> Draft | None:
             rival = type(self)(problem, backbone, ports, flows, int(self.random.integers(2**31)))
+            rival.work_share = self.params.gathered_share
             for a, b in links.tolist():
                 rival.build(a, b)
             rival._allow_detours()
