@@ -66,10 +66,13 @@ def build_mesh(
         if np.any(links_needed(flows, backbone.edges, len(ports), scenario) > ports):
             break
         draft, started = _started(problem, backbone, ports, flows, seed, frugal)
-        if started and scenario.survive == "none":
-            draft = draft.restarted(int(work * problem.params.gathering_share))
-        restoration, spares = Restoration(draft), np.flatnonzero(backbone.spare)
-        if started and _refined(draft, restoration, spares, work):
+        spares, protected = np.flatnonzero(backbone.spare), scenario.survive != "none"
+        if started and not protected:
+            draft = _refined(draft, spares, work, hubs_last=draft.is_small and seed % 2 == 1)
+        restoration = Restoration(draft)
+        if started and (
+            _protected(draft, restoration, spares, work) if protected else draft.mend_splits()
+        ):
             return _finished(draft, kept, restoration.backups)
         shortfall = draft.unrouted + restoration.unprotected
         stalled = shortfall > problem.params.least_progress * least_shortfall
@@ -99,13 +102,28 @@ def _started(
     return min(tries, key=lambda each: (not each[1], each[0].unrouted, len(each[0].links)))
 
 
-def _refined(draft: Draft, restoration: Restoration, relays: np.ndarray, work: int) -> bool:
+def _refined(draft: Draft, relays: np.ndarray, work: int, *, hubs_last: bool) -> Draft:
+    """Thin out a mesh that need survive no loss, or a fresh start if that has fewer links.
+
+    Rewiring cannot undo a start from hubs, and beats it on some small meshes. Those are built
+    twice, so one of the two is rewired before it tries hubs.
+    """
+
+    def thin(draft: Draft) -> None:
+        _thin(draft, relays, int(work * draft.work_share), 0, lambda _: True)
+
+    if hubs_last:
+        thin(draft)
+    fresh = draft.restarted(int(work * draft.params.gathering_share))
+    if fresh is not draft or not hubs_last:
+        thin(fresh)
+    fresh.straighten()
+    return fresh
+
+
+def _protected(draft: Draft, restoration: Restoration, relays: np.ndarray, work: int) -> bool:
     """Thin the mesh out and protect it. False if ports run out."""
     work = int(work * draft.work_share)
-    if draft.scenario.survive == "none":
-        _thin(draft, relays, work, 0, lambda _: True)
-        draft.straighten()
-        return draft.mend_splits()
     if not draft.starts_protected:
         _thin(draft, relays[:0], work // 8, 1, lambda _: True)
     draft.straighten()

@@ -24,11 +24,14 @@ class SolverParams:
     quick_effort: float = 0.1  # share of normal effort's work
     thorough_effort: float = 8.0
     work_per_second: float = 0.62e9  # kernels count work; this sets what a Budget's second buys
-    screening: Budget = Budget(0.2, 0.004, 0)  # placing a payload, to see if it could win
-    placing: Budget = Budget(0.9, 0.02, 0)  # each turn of the search on those that could
+    screening: Budget = Budget(0.14, 0.004, 0)  # placing a payload, to see if it could win
+    placing: Budget = Budget(0.55, 0.02, 0)  # each turn of the search on those that could
     load_shaping: Budget = Budget(0.1, 0.004, 0)
-    linking: Budget = Budget(2.0, 0.05, 0.3)
-    lesser_linking: Budget = Budget(1.2, 0.05, 0.3)  # for large or tailored fleets, slow elsewhere
+    linking: Budget = Budget(0.8, 0.05, 0.3)
+    protecting: Budget = Budget(2.0, 0.05, 0.3)  # linking that must survive a loss
+    lesser_protecting: Budget = Budget(
+        1.2, 0.05, 0.3
+    )  # of large or tailored fleets, slow elsewhere
     widening: Budget = Budget(1.4, 0.015, 0)  # placing the wide ring that tailoring starts from
     tailored_screening: Budget = Budget(0.15, 0.01, 0)  # tailoring a start, to see if it could win
     tailoring: Budget = Budget(3.0, 0.15, 0)
@@ -94,13 +97,13 @@ class SolverParams:
     most_mended_splits: int = 20  # a large mesh with more needless splits builds no links for them
     hub_fill: float = 0.97  # what gathering hopes to fill links to; more leaves more to mend
     hub_temperature: float = 0.4  # in the mean traffic of a pair; hotter needs more work
-    gathering_share: float = 0.25  # of the linking work
-    gathered_share: float = 0.35  # and for thinning a mesh that it has improved
+    gathering_share: float = 0.4  # of the linking work
+    gathered_share: float = 0.5  # and for thinning a mesh that it has improved
     gathering_work: int = 300_000  # for each link, at most; more only suits the two-hop model
-    gathering_rounds: int = 6  # a large mesh gets one
+    gathering_rounds: int = 16  # a large mesh gets one
     prune_patience: float = 4.0  # ejections for each route that a removed link displaces
     rewire_patience: float = 3.0
-    prune_share: float = 0.5  # of the work, against rewiring
+    prune_share: float = 0.25  # of the work, against rewiring
     large_prune_share: float = 0.9  # a large mesh gains more from one whole pass of pruning
     rewire_haps: int = 128  # in a region: freer rewiring, at a cost that grows with its square
     rewire_rounds: int = 8  # a region's work is spent in about so many anneals

@@ -103,7 +103,9 @@ def _linked_up(
     def built(job: tuple[int, Candidate]) -> Design | None:
         seed, each = job
         lesser = each.layout.tailored or each.haps > params.many_haps
-        work = problem.work(params.lesser_linking if lesser else params.linking, each.haps)
+        protecting = params.lesser_protecting if lesser else params.protecting
+        budget = params.linking if problem.scenario.survive == "none" else protecting
+        work = problem.work(budget, each.haps)
         try:
             return link_up(problem, finish(problem, each.layout, seed), work=work, seed=seed)
         except ShortOfPorts:
