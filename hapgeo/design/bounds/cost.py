@@ -25,11 +25,11 @@ from hapgeo.scenario import Scenario
 
 _WORK_SHARE = 0.5  # of the budget; the rest is for an access's own floors
 _LARGE_SITES, _GROWTH = 20_000, 2 / 3  # beyond so many, the share grows by this power
-_TURNS = 9  # one floor's turn gets this part of the work
-_WIDEST_TURN, _LATER_TURN = 0.7, 0.7  # of a turn
+_TURNS = 8.5  # one floor's turn gets this part of the work
+_WIDEST_TURN, _RIVAL_TURN, _LATER_TURN = 0.7, 1.3, 0.7  # of a turn
 _WORK_PER_TURN, _WORK_PER_SITE = 3e6, 900  # of turning weights into floors
 _MOST_KEPT_SITES = 250_000  # the weighing of more takes too much memory to keep for another turn
-_LENIENCE, _MOST_LENIENCE = 0.05, 0.06  # shares of the best cost; see ``close_enough``
+_OVERRUNS, _CLOSE_ENOUGH = (0, 0.2, 2), (0.995, 0.98, 0.92)  # shares of the work, and of a cost
 _CELL_TO_REACH = 1.5  # the side of a cube that takes about one HAP
 
 
@@ -73,6 +73,7 @@ class _Kind:
     priced_links: float = 0.0
     relays: int = 0
     networks: float = np.inf
+    bounds: Bounds | None = None  # those that the fields above give, once worked out
     weighing: Weighing | None = None
     settled: bool = False
 
@@ -88,12 +89,12 @@ def lower_bounds(problem: Problem, nodes: Sites, floors: list[Floor]) -> Bounds:
     first = _likeliest(nodes.points, floors, problem.scenario)
     best = kinds[first]
     bounder.weigh(best, turn)
-    if best is not kinds[-1]:  # the widest decides the bound on HAPs
+    if best.serving + best.relays > kinds[-1].serving + kinds[-1].relays:  # it bounds the HAPs
         bounder.weigh(kinds[-1], turn * _WIDEST_TURN)
         best = min(best, kinds[-1], key=bounder.cost)
-    for kind in kinds[:first][::-1] + kinds[first + 1 : -1]:
+    for kind in kinds[:first][::-1] + kinds[first + 1 :]:
         if bounder.cost(kind) < bounder.cost(best) * bounder.close_enough():
-            bounder.weigh(kind, turn, rival=best)
+            bounder.weigh(kind, turn * _RIVAL_TURN, rival=best)
             best = min(best, kind, key=bounder.cost)
     while not (best := min(kinds, key=bounder.cost)).settled and bounder.work > turn / 3:
         bounder.weigh(best, turn * _LATER_TURN)
@@ -127,6 +128,10 @@ class _Bounder:
 
     def of(self, kind: _Kind) -> Bounds:
         """Return the bounds for plans whose HAPs carry one kind of payload."""
+        kind.bounds = kind.bounds or self._priced(kind)
+        return kind.bounds
+
+    def _priced(self, kind: _Kind) -> Bounds:
         scenario, floor, most_ports = self._problem.scenario, kind.floor, self._most_ports
         # Equipment and the ends of links must all find room, and a further HAP needs a link.
         taken = kind.serving * (most_ports - self._ports(floor)) + floor.overall.terminals
@@ -143,7 +148,7 @@ class _Bounder:
 
     def close_enough(self) -> float:
         """Return the share of the best cost at which a floor is left be: less, as work overruns."""
-        return 1 - min(_LENIENCE * max(-self.work, 0) / max(self._all_work, 1), _MOST_LENIENCE)
+        return float(np.interp(-self.work / max(self._all_work, 1), _OVERRUNS, _CLOSE_ENOUGH))
 
     def weigh(self, kind: _Kind, work: float, rival: _Kind | None = None) -> None:
         """Tighten a kind's floors by so much work, or less if that should outprice a rival."""
@@ -156,7 +161,7 @@ class _Bounder:
                 return False
             links = max(rival.links, rival.priced_links) * min(serving / rival.serving, 1)
             likely = replace(kind, serving=max(serving, kind.serving), priced_links=links)
-            return self.cost(likely) >= to_beat
+            return self._priced(likely).cost >= to_beat
 
         self._problem.checkpoint()
         before = kind.weighing.work if kind.weighing else 0.0
@@ -193,6 +198,7 @@ class _Bounder:
         for other in self.kinds[: self.kinds.index(kind) + 1]:
             other.serving, other.links = max(other.serving, serving), max(other.links, links)
             other.relays, other.networks = max(other.relays, relays), min(other.networks, networks)
+            other.bounds = None
 
 
 def _relay_ends(scenario: Scenario) -> float:

@@ -4,6 +4,9 @@ A disk can slide, losing nothing, until an item is on its rim, and then turn abo
 a second is. So it is enough to try the corners where a circle round each pivot enters another
 item's reach. They are found on the pivot's tangent plane, where distances only shrink. At each, a
 HAP takes the heaviest sites in reach until it is full.
+
+Half of each circle will do. Slide the disk north: it ends with a pivot that is not north of its
+centre. Then turn it clockwise, but no further than the end of that pivot's northern half.
 """
 
 import math
@@ -16,7 +19,9 @@ from hapgeo.design.bounds.items import Items
 from hapgeo.design.compiled import inner, kernel
 
 _LANES = 16  # corners are weighed side by side, in whole vectors
-_LOOSE = 1 + 4e-6  # on a squared reach, for single precision
+_LOOSE_PAD = 0.1  # this share of the pad again keeps a corner inside despite single precision
+_SKEW = 0.1  # radians by which north may turn over a reach; nearer a pole, whole circles are tried
+_LEAST_RADIUS_M = 6_300_000.0  # of the Earth's curvature
 _SHARES_AT_ONCE = 4_000_000  # bounds the memory for new disks
 
 
@@ -25,7 +30,7 @@ class _Search(NamedTuple):
 
     ``near[first[block]:first[block + 1]]`` are a block's neighbours, by falling ``weight``, which
     is per site. The fields from ``item`` to ``most`` are for the pivot's neighbours, in that order,
-    and those from ``x`` to ``held`` for its corners.
+    and those from ``x`` to ``held`` for its corners, whose ``y`` is at least ``lowest`` radii.
     """
 
     xyz: np.ndarray
@@ -34,6 +39,7 @@ class _Search(NamedTuple):
     size: np.ndarray
     block: np.ndarray
     pad_m: float
+    lowest: float
     capacity: np.float32
     weight: np.ndarray
     first: np.ndarray
@@ -41,7 +47,8 @@ class _Search(NamedTuple):
     item: np.ndarray
     east: np.ndarray
     north: np.ndarray
-    squared_reach: np.ndarray
+    reach: np.ndarray
+    squared_limit: np.ndarray
     most: np.ndarray
     x: np.ndarray
     y: np.ndarray
@@ -76,7 +83,7 @@ def heavy_disks(
     twice, it looks only at corners that are the easternmost station for their set. Items are taken
     in an ``order`` of falling ``weight``, which is per site.
     """
-    search, blocks, work = _search(items, capacity, weight, order), [], 0
+    search, blocks, work = _search(items, capacity, weight, order, 0.0), [], 0
     ends = np.cumsum(np.diff(search.first)[items.block[pivots]])
     for part in np.split(pivots, np.flatnonzero(np.diff(ends // _SHARES_AT_ONCE)) + 1):
         found = _found(0, len(part), np.diff(search.first)[items.block[part]].sum())
@@ -91,24 +98,30 @@ def heavy_disks(
 def most_served(items: Items, capacity: int, weight: np.ndarray) -> tuple[np.ndarray, int]:
     """Return a ceiling on what any HAP in reach of each weighted item serves, and the work."""
     pivots = np.flatnonzero(weight)
-    search = _search(items, capacity, weight, pivots[np.argsort(-weight[pivots], kind="stable")])
+    order = pivots[np.argsort(-weight[pivots], kind="stable")]
+    span = items.reach_m.max() / _LEAST_RADIUS_M
+    from_pole = math.asin(items.axes[:, 4].min()) - span
+    lowest = -1.1 * _SKEW if span < _SKEW * math.tan(max(from_pole, 0)) else -1.0
+    search = _search(items, capacity, weight, order, lowest)
     found = _found(len(weight), 0, 0)
     _weigh_round_pivots(search, pivots, 0.0, True, found)
     rounding = (len(search.item) + 4) * 2.0**-23  # of a sum in single precision
     return found.most.astype(float) * (1 + rounding), found.tally[1]
 
 
-def _search(items: Items, capacity: int, weight: np.ndarray, order: np.ndarray) -> _Search:
+def _search(
+    items: Items, capacity: int, weight: np.ndarray, order: np.ndarray, lowest: float
+) -> _Search:
     near = items.near[order].tocsc()
     longest = np.diff(near.indptr).max() + _LANES + 1
     return _Search(
-        *(items.xyz, items.axes, items.reach_m, items.size, items.block, items.pad_m),
+        *(items.xyz, items.axes, items.reach_m, items.size, items.block, items.pad_m, lowest),
         np.float32(capacity),
         weight.astype(np.float32),
-        near.indptr.astype(np.int64),
+        near.indptr.astype(np.uint32),
         order.astype(np.uint32)[near.indices],
         np.zeros(longest, np.uint32),
-        *np.zeros((8, longest), np.float32),
+        *np.zeros((9, longest), np.float32),
     )
 
 
@@ -132,7 +145,7 @@ def _weigh_round_pivots(
         neighbours = _gather(search, pivot)
         weighted, corners = _place_corners(search, pivot, neighbours, certain)
         _weigh_corners(search, weighted, corners)
-        found.tally[1] += neighbours * 40 + weighted * corners
+        found.tally[1] += neighbours * 28 + weighted * corners
         if certain:
             _note_most(search, weighted, corners, found.most)
         else:
@@ -143,34 +156,42 @@ def _weigh_round_pivots(
 def _gather(search: _Search, pivot: int) -> int:
     """List the items that a disk could reach with the pivot, on its plane. Return their count."""
     count, block, xyz, axes = 0, search.block[pivot], search.xyz, search.axes
+    x, y, z = xyz[pivot, 0], xyz[pivot, 1], xyz[pivot, 2]
+    radius = search.reach_m[pivot] + search.pad_m
     for entry in range(search.first[block], search.first[block + 1]):
         item = search.near[entry]
-        dx, dy = xyz[item, 0] - xyz[pivot, 0], xyz[item, 1] - xyz[pivot, 1]
-        dz, reach = xyz[item, 2] - xyz[pivot, 2], search.reach_m[item] + search.pad_m
-        search.item[count], search.squared_reach[count] = item, reach * reach * _LOOSE
-        search.east[count] = dx * axes[pivot, 0] + dy * axes[pivot, 1]
-        search.north[count] = dx * axes[pivot, 2] + dy * axes[pivot, 3] + dz * axes[pivot, 4]
-        reach += search.reach_m[pivot]
-        count += dx * dx + dy * dy + dz * dz <= reach * reach
+        dx, dy, dz = xyz[item, 0] - x, xyz[item, 1] - y, xyz[item, 2] - z
+        apart = radius + search.reach_m[item]
+        search.item[np.uint64(count)] = item
+        count += dx * dx + dy * dy + dz * dz <= apart * apart
+    for each in range(count):
+        item = search.item[each]
+        dx, dy, dz = xyz[item, 0] - x, xyz[item, 1] - y, xyz[item, 2] - z
+        search.reach[each] = reach = search.reach_m[item] + search.pad_m
+        limit = reach + _LOOSE_PAD * search.pad_m
+        search.squared_limit[each] = limit * limit
+        search.east[each] = dx * axes[pivot, 0] + dy * axes[pivot, 1]
+        search.north[each] = dx * axes[pivot, 2] + dy * axes[pivot, 3] + dz * axes[pivot, 4]
     return count
 
 
 @inner
-def _place_corners(search: _Search, pivot: int, neighbours: int, every: bool) -> tuple[int, int]:
-    """Return how many neighbours have weight, and how many corners they make. One is due east."""
+def _place_corners(search: _Search, pivot: int, neighbours: int, certain: bool) -> tuple[int, int]:
+    """Return how many neighbours have weight, and how many corners, with the half's end."""
     radius, weighted, corners = search.reach_m[pivot], 0, 1
-    search.x[0], search.y[0] = radius, 0
-    while weighted < neighbours and search.weight[search.item[weighted]] > 0:
-        east, north = np.float64(search.east[weighted]), np.float64(search.north[weighted])
-        reach = search.reach_m[search.item[weighted]] + search.pad_m
-        squared = east * east + north * north
+    for each in range(neighbours):
+        east, north = np.float64(search.east[each]), np.float64(search.north[each])
+        squared, reach = east * east + north * north, np.float64(search.reach[each])
         along = radius * radius - reach * reach + squared
-        crossing = 4 * radius * radius * squared - along * along
-        aside = math.sqrt(math.fabs(crossing))
-        y = (along * north - aside * east) / (2 * squared)
-        search.x[corners], search.y[corners] = (along * east + aside * north) / (2 * squared), y
-        corners += (crossing > 0) & (every | (y >= 0) & (y <= north))
-        weighted += 1
+        aside = math.sqrt(4 * radius * radius * squared - along * along)  # NaN: they do not cross
+        search.x[each + 1] = (along * east + aside * north) * (0.5 / squared)
+        search.y[each + 1] = (along * north - aside * east) * (0.5 / squared)
+    search.x[0], search.y[0] = radius * math.sqrt(1 - search.lowest**2), radius * search.lowest
+    least_y = radius * search.lowest * 1.01
+    while weighted < neighbours and search.weight[search.item[weighted]] > 0:
+        y, north, weighted = search.y[weighted + 1], search.north[weighted], weighted + 1
+        search.x[corners], search.y[corners] = search.x[weighted], y
+        corners += (y >= least_y) & (certain | (y <= north))
     return weighted, corners
 
 
@@ -181,7 +202,7 @@ def _weigh_corners(search: _Search, weighted: int, corners: int) -> None:
     for corner in range(lanes):
         room[corner], held[corner] = search.capacity, 0
     for each in range(weighted):
-        east, north, limit = search.east[each], search.north[each], search.squared_reach[each]
+        east, north, limit = search.east[each], search.north[each], search.squared_limit[each]
         size, weight = search.size[search.item[each]], search.weight[search.item[each]]
         outer = np.float32(size == 0)
         for corner in range(lanes):
@@ -201,7 +222,7 @@ def _note_most(search: _Search, weighted: int, corners: int, most: np.ndarray) -
         x, y, held = search.x[corner], search.y[corner], search.held[corner]
         for each in range(weighted):
             dx, dy, before = search.east[each] - x, search.north[each] - y, search.most[each]
-            heavier = (dx * dx + dy * dy <= search.squared_reach[each]) & (held > before)
+            heavier = (dx * dx + dy * dy <= search.squared_limit[each]) & (held > before)
             search.most[each] = held if heavier else before
     for each in range(weighted):
         most[search.item[each]] = search.most[each]
@@ -219,7 +240,7 @@ def _add_best(search: _Search, neighbours: int, corners: int, least: float, foun
         for each in range(neighbours):
             dx, dy = search.east[each] - search.x[best], search.north[each] - search.y[best]
             size = search.size[search.item[each]]
-            if (dx * dx + dy * dy <= search.squared_reach[each]) & ((room > 0) | (size == 0)):
+            if (dx * dx + dy * dy <= search.squared_limit[each]) & ((room > 0) | (size == 0)):
                 found.members[end] = search.item[each]
                 found.shares[end] = room / size if room < size else 1
                 room, end = room - size if size < room else np.float32(0), end + 1

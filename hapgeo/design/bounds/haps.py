@@ -15,9 +15,9 @@ _ROUNDING = 1e-6
 # The rest only steer the work.
 _LEAST_ROUNDS, _ROUNDS_TO_TRUST, _MOST_ROUNDS = 2, 6, 300
 _ROUNDS_TO_END = 3  # the work of the last round and of the scaling
-_LEAST_WORK = 1.5  # of the rounds in a turn, as a share of the work of starting
+_LEAST_WORK = 1.2  # of the rounds in a turn, as a share of the work of starting
 _RISE = 0.12  # over the rounds so far, it is the share by which the weights' total may yet rise
-_SHORTFALL = (0.1, 0.8)  # over them and their square, the share that scaling to fit would lose
+_SHORTFALL = (0.1, 0.5)  # over them and their square, the share that scaling to fit would lose
 _AS_GOOD_AS_COUNTING = 1.03  # weights up to this share of sites ÷ capacity are not worth scaling
 _TOO_FINE = 0.02  # of a HAP, to be worth the work
 

@@ -18,7 +18,7 @@ _CELL_TO_REACH = np.array([0.12, 0.2, 0.3, 0.45, 0.6])
 _ROUNDS = np.array([100, 50, 12, 10, 8])  # a finer LP is better only if there is work to solve it
 _WORK_PER_PAIR = 14  # in a round
 _PAD_M = 3.0
-_BLOCK_TO_REACH = 1.0  # the side of a cube whose items share a list of neighbours
+_BLOCK_TO_REACH = 1.2  # the side of a cube whose items share a list of neighbours
 
 
 class Items(NamedTuple):
@@ -79,7 +79,7 @@ def _cell_side_m(xyz: np.ndarray, reach_m: float, work: float) -> float:
     crowds = np.bincount(cell_numbers(xyz, reach_m))
     items = np.minimum(crowds[:, None], 2 / _CELL_TO_REACH**2)
     needs = _WORK_PER_PAIR * _ROUNDS * 4 * np.pi * np.sum(items**2, axis=0)
-    return reach_m * _CELL_TO_REACH[np.argmax(needs <= max(work, 2 * needs[-1]))]
+    return reach_m * _CELL_TO_REACH[np.argmax(needs <= max(work, 1.5 * needs[-1]))]
 
 
 def _outermost(xyz: np.ndarray, cells: Cells, chosen: np.ndarray) -> np.ndarray:

@@ -16,10 +16,10 @@ from hapgeo.design.bounds.disks import heavy_disks, most_served
 from hapgeo.design.bounds.items import Items
 from hapgeo.design.compiled import kernel
 
-_FIRST_WEIGHT = 0.05  # of one item in each block
+_FIRST_ITEMS, _FIRST_WEIGHT = 8, 0.07  # about so many sites of each block start with that
 _STEPS = 32  # in a round
 _WEIGHT_STEP, _SLOWING = 0.08, 0.03  # against the cover's; and its fall with each round
-_NEW_WEIGHT, _NEW_HAPS = 0.02, 0.05  # steps are in proportion to a value, plus these
+_NEW_WEIGHT, _NEW_HAPS = 0.02, 0.06  # steps are in proportion to a value, plus these
 _LAST_STEP = 0.3  # of that, in a round that is to leave the weights fitting well
 _LEAST_WEIGHT = 0.05  # of such a new weight; a lighter item loses it all
 _PIVOT_CHANCE, _CHANCE_PER_WEIGHT = 0.25, 3.0  # that an item is a pivot in a round
@@ -45,8 +45,8 @@ class Packing:
         # No site of a cell needs more than a full HAP's average, which by itself always fits.
         self._ceiling = np.where(items.size > 1, self._sites / capacity, 1)
         self._weight = self._ceiling * (items.size > 1)
-        first = np.unique(items.block, return_index=True)[1]
-        self._weight[first] = np.where(items.size[first] > 1, self._weight[first], _FIRST_WEIGHT)
+        chosen = self._rng.random(len(items.size)) * np.bincount(items.block)[items.block]
+        self._weight[(chosen < _FIRST_ITEMS) & (items.size <= 1)] = _FIRST_WEIGHT
         self._disks = csr_array((0, len(self._sites)), dtype=np.float32)
         self._haps, self._covered = np.zeros(0), np.zeros(len(self._sites))
         self._round_work = (
