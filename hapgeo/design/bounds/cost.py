@@ -23,13 +23,14 @@ from hapgeo.physics.energy import solar_budget_kwh
 from hapgeo.physics.payload import Equipment, equipped_cost_day, fleet_cost_day, ports
 from hapgeo.scenario import Scenario
 
-_WORK_SHARE = 0.5  # of the budget; the rest is for an access's own floors
+_WORK_SHARE = 0.5  # of the budget
 _LARGE_SITES, _GROWTH = 20_000, 2 / 3  # beyond so many, the share grows by this power
 _TURNS = 8.5  # one floor's turn gets this part of the work
 _WIDEST_TURN, _RIVAL_TURN, _LATER_TURN = 0.7, 1.3, 0.7  # of a turn
 _WORK_PER_TURN, _WORK_PER_SITE = 3e6, 900  # of turning weights into floors
 _MOST_KEPT_SITES = 250_000  # the weighing of more takes too much memory to keep for another turn
-_OVERRUNS, _CLOSE_ENOUGH = (0, 0.2, 2), (0.995, 0.98, 0.92)  # shares of the work, and of a cost
+_OVERRUNS, _CLOSE_ENOUGH = (0, 0.2, 2), (0.995, 0.98, 0.955)  # shares of the work, and of a cost
+_HAPS_BY_REACH = 0.7  # the power of the reach by which HAPs get fewer, at a guess
 _CELL_TO_REACH = 1.5  # the side of a cube that takes about one HAP
 
 
@@ -89,11 +90,13 @@ def lower_bounds(problem: Problem, nodes: Sites, floors: list[Floor]) -> Bounds:
     first = _likeliest(nodes.points, floors, problem.scenario)
     best = kinds[first]
     bounder.weigh(best, turn)
-    if best.serving + best.relays > kinds[-1].serving + kinds[-1].relays:  # it bounds the HAPs
+    shrink = (best.floor.reach_m.max() / floors[-1].reach_m.max()) ** _HAPS_BY_REACH
+    if best.serving * shrink + best.relays > kinds[-1].serving + kinds[-1].relays:
+        # The widest decides the bound on HAPs, and is likely to take more than sites ÷ capacity.
         bounder.weigh(kinds[-1], turn * _WIDEST_TURN)
         best = min(best, kinds[-1], key=bounder.cost)
     for kind in kinds[:first][::-1] + kinds[first + 1 :]:
-        if bounder.cost(kind) < bounder.cost(best) * bounder.close_enough():
+        if not kind.settled and bounder.cost(kind) < bounder.cost(best) * bounder.close_enough():
             bounder.weigh(kind, turn * _RIVAL_TURN, rival=best)
             best = min(best, kind, key=bounder.cost)
     while not (best := min(kinds, key=bounder.cost)).settled and bounder.work > turn / 3:

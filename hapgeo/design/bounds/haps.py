@@ -13,12 +13,12 @@ from hapgeo.geo.geodesy import cartesian, components
 
 _ROUNDING = 1e-6
 # The rest only steer the work.
-_LEAST_ROUNDS, _ROUNDS_TO_TRUST, _MOST_ROUNDS = 2, 6, 300
-_ROUNDS_TO_END = 3  # the work of the last round and of the scaling
-_LEAST_WORK = 1.2  # of the rounds in a turn, as a share of the work of starting
-_RISE = 0.12  # over the rounds so far, it is the share by which the weights' total may yet rise
-_SHORTFALL = (0.1, 0.5)  # over them and their square, the share that scaling to fit would lose
+_LEAST_ROUNDS, _ROUNDS_TO_TRUST, _MOST_ROUNDS = 4, 6, 300
+_ROUNDS_TO_END = 2.5  # the work of the last round and of the scaling
+_RISE = 0.12  # ÷ the rounds so far: the share by which the weights' total may yet rise
+_SHORTFALL = (0.1, 0.5)  # ÷ the rounds, and their square: the share that scaling would lose
 _AS_GOOD_AS_COUNTING = 1.03  # weights up to this share of sites ÷ capacity are not worth scaling
+_NEARLY_ALL = 0.8  # of the work; the rest would not buy another turn
 _TOO_FINE = 0.02  # of a HAP, to be worth the work
 
 
@@ -40,7 +40,7 @@ class Weighing:
         self._packing, self._homes = Packing(points, reach_m, capacity, work), homes
         self._group = _groups(points, 2 * reach_m.max() + 3)
         self._by_count = np.bincount(self._group) / capacity
-        self._least_work, self.settled = _LEAST_WORK * self.work, False
+        self.settled = False
 
     @property
     def work(self) -> float:
@@ -59,7 +59,7 @@ class Weighing:
         while True:
             packing.improve()
             rounds += 1
-            if packing.rounds < _LEAST_ROUNDS or self.work < begun + self._least_work:
+            if rounds < _LEAST_ROUNDS:
                 continue
             expected, hoped = self._forecast()
             spent = self.work + _ROUNDS_TO_END * (self.work - begun) / rounds >= until
@@ -80,14 +80,10 @@ class Weighing:
 
     def _forecast(self) -> tuple[int, int]:
         """Guess the floor after one last round, and the best after many more."""
-        total, rounds = (
-            np.bincount(self._group, self._packing.likely_weights()),
-            self._packing.rounds,
-        )
-        lost = _SHORTFALL[0] / rounds + _SHORTFALL[1] / rounds**2
-        return self._floor(total * (1 - lost)), self._floor(
-            total * (1 + _RISE / rounds) - _TOO_FINE
-        )
+        rounds = self._packing.rounds
+        total = np.bincount(self._group, self._packing.likely_weights())
+        expected = total * (1 - _SHORTFALL[0] / rounds - _SHORTFALL[1] / rounds**2)
+        return self._floor(expected), self._floor(total * (1 + _RISE / rounds) - _TOO_FINE)
 
     def _floor(self, total: np.ndarray) -> int:
         """Round up, one by one, the groups of sites that no HAP can bridge."""
@@ -100,7 +96,7 @@ def fewest_disks(
 ) -> int:
     """Return a floor on the disks of some capacity that cover every site ``homes`` times."""
     weighing, floor = Weighing(points, reach_m, capacity, homes, work), 0
-    while not floor or (weighing.work < 0.8 * work and not weighing.settled):
+    while not floor or (weighing.work < _NEARLY_ALL * work and not weighing.settled):
         floor = max(floor, weighing.improve(work, floor)[1])
     return floor
 

@@ -75,11 +75,11 @@ class Items(NamedTuple):
 
 
 def _cell_side_m(xyz: np.ndarray, reach_m: float, work: float) -> float:
-    """Return the finest side that the work allows, or that takes little more than the roughest."""
+    """Return the finest side that the work allows, or else the roughest."""
     crowds = np.bincount(cell_numbers(xyz, reach_m))
     items = np.minimum(crowds[:, None], 2 / _CELL_TO_REACH**2)
     needs = _WORK_PER_PAIR * _ROUNDS * 4 * np.pi * np.sum(items**2, axis=0)
-    return reach_m * _CELL_TO_REACH[np.argmax(needs <= max(work, 1.5 * needs[-1]))]
+    return reach_m * _CELL_TO_REACH[np.argmax(needs <= max(work, needs[-1]))]
 
 
 def _outermost(xyz: np.ndarray, cells: Cells, chosen: np.ndarray) -> np.ndarray:
