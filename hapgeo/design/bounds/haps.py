@@ -14,6 +14,7 @@ from hapgeo.geo.geodesy import cartesian, components
 _ROUNDING = 1e-6
 # The rest only steer the work.
 _LEAST_ROUNDS, _ROUNDS_TO_TRUST, _MOST_ROUNDS = 4, 6, 300
+_LEAST_WORK = 6e6  # of the rounds in a turn, where they are that cheap
 _ROUNDS_TO_END = 2.5  # the work of the last round and of the scaling
 _RISE = 0.12  # ÷ the rounds so far: the share by which the weights' total may yet rise
 _SHORTFALL = (0.1, 0.5)  # ÷ the rounds, and their square: the share that scaling would lose
@@ -59,7 +60,7 @@ class Weighing:
         while True:
             packing.improve()
             rounds += 1
-            if rounds < _LEAST_ROUNDS:
+            if rounds < _LEAST_ROUNDS or self.work < begun + _LEAST_WORK:
                 continue
             expected, hoped = self._forecast()
             spent = self.work + _ROUNDS_TO_END * (self.work - begun) / rounds >= until
