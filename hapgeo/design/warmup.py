@@ -44,7 +44,7 @@ def mesh_a_toy(switching: str) -> None:
     """Call the mesh's kernels, in the order in which a plan needs them."""
     scenario = Scenario().replace(switching=switching, wavelengths=2)
     problem: Any = SimpleNamespace(
-        scenario=scenario, params=SolverParams(), checkpoint=lambda: None
+        scenario=scenario, params=SolverParams(), effort=1, checkpoint=lambda: None
     )
     haps = np.arange(_HAPS)
     chain = np.column_stack([haps[:-1], haps[1:]])
@@ -60,6 +60,7 @@ def mesh_a_toy(switching: str) -> None:
     flows = Flows(source, target, np.full(len(source), scenario.wavelength_gbps))
     draft = draft_type(scenario)(problem, backbone, np.full(_HAPS, _HAPS), flows)
     draft.start(chain)
+    draft = draft.restarted(_WORK)
     prune(draft, haps[:0], _WORK, lambda _: True)
     rewire(draft, 0, _WORK, lambda _: True)
     draft.straighten()

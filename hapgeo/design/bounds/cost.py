@@ -24,7 +24,7 @@ from hapgeo.physics.payload import Equipment, equipped_cost_day, fleet_cost_day,
 from hapgeo.scenario import Scenario
 
 _WORK_SHARE = 0.5  # of the budget
-_LARGE_SITES, _GROWTH = 20_000, 2 / 3  # beyond so many, the share grows by this power
+_LARGE_SITES, _GROWTH = (20_000, 550_000), 2 / 3  # between these, the share grows by this power
 _TURNS = 8.5  # one floor's turn gets this part of the work
 _WIDEST_TURN, _RIVAL_TURN, _LATER_TURN = 0.7, 1.3, 0.7  # of a turn
 _WORK_PER_TURN, _WORK_PER_SITE = 3e6, 900  # of turning weights into floors
@@ -95,6 +95,8 @@ def lower_bounds(problem: Problem, nodes: Sites, floors: list[Floor]) -> Bounds:
         # The widest decides the bound on HAPs, and is likely to take more than sites ÷ capacity.
         bounder.weigh(kinds[-1], turn * _WIDEST_TURN)
         best = min(best, kinds[-1], key=bounder.cost)
+    elif best is not kinds[-1]:
+        bounder.count(kinds[-1])
     for kind in kinds[:first][::-1] + kinds[first + 1 :]:
         if not kind.settled and bounder.cost(kind) < bounder.cost(best) * bounder.close_enough():
             bounder.weigh(kind, turn * _RIVAL_TURN, rival=best)
@@ -120,7 +122,9 @@ def _likeliest(points: np.ndarray, floors: list[Floor], scenario: Scenario) -> i
 class _Bounder:
     def __init__(self, problem: Problem, nodes: Sites, floors: list[Floor]) -> None:
         self._problem, self._nodes, scenario = problem, nodes, problem.scenario
-        share = _WORK_SHARE * max(len(nodes.points) / _LARGE_SITES, 1) ** _GROWTH
+        share = (
+            _WORK_SHARE * (np.clip(len(nodes.points), *_LARGE_SITES) / _LARGE_SITES[0]) ** _GROWTH
+        )
         self.work = self._all_work = float(problem.work(problem.params.bounding, share=share))
         self._gaps = Gaps.between(nodes.points)
         self._solar_kwh = most_solar_kwh(scenario, nodes, floors[-1].reach_m.max())
@@ -175,6 +179,12 @@ class _Bounder:
         kind.settled = weighing.settled or len(points) > _MOST_KEPT_SITES
         kind.weighing = None if kind.settled else weighing
         self._tighten(kind, weight, serving)
+
+    def count(self, kind: _Kind) -> None:
+        """Tighten a kind's floors by equal weights, which take no search."""
+        sites = len(self._nodes.points)
+        self.work -= _WORK_PER_TURN + _WORK_PER_SITE * sites
+        self._tighten(kind, np.full(sites, 1 / kind.floor.capacity), serving=0)
 
     def _ports(self, floor: Floor) -> int:
         """Return the most links of a serving HAP."""

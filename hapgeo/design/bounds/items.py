@@ -14,9 +14,10 @@ from hapgeo.design.bounds.cells import Cells, cell_numbers
 from hapgeo.geo.geodesy import cartesian
 
 _MOST_LONE = 2  # sites in a cube that is not worth a cell
-_CELL_TO_REACH = np.array([0.12, 0.2, 0.3, 0.45, 0.6])
-_ROUNDS = np.array([100, 50, 12, 10, 8])  # a finer LP is better only if there is work to solve it
-_WORK_PER_PAIR = 14  # in a round
+# Sides of cells, and the work that each needs for a pair of neighbours. A finer LP is better only
+# if there is work to solve it, and in a rough one the pairs are the least of the work.
+_CELL_TO_REACH = np.array([0.12, 0.2, 0.3, 0.45, 0.6, 0.8])
+_WORK_PER_PAIR = np.array([1400, 700, 170, 210, 420, 0])
 _PAD_M = 3.0
 _BLOCK_TO_REACH = 1.2  # the side of a cube whose items share a list of neighbours
 
@@ -78,8 +79,8 @@ def _cell_side_m(xyz: np.ndarray, reach_m: float, work: float) -> float:
     """Return the finest side that the work allows, or else the roughest."""
     crowds = np.bincount(cell_numbers(xyz, reach_m))
     items = np.minimum(crowds[:, None], 2 / _CELL_TO_REACH**2)
-    needs = _WORK_PER_PAIR * _ROUNDS * 4 * np.pi * np.sum(items**2, axis=0)
-    return reach_m * _CELL_TO_REACH[np.argmax(needs <= max(work, needs[-1]))]
+    needs = _WORK_PER_PAIR * 4 * np.pi * np.sum(items**2, axis=0)
+    return reach_m * _CELL_TO_REACH[np.argmax(needs <= work)]
 
 
 def _outermost(xyz: np.ndarray, cells: Cells, chosen: np.ndarray) -> np.ndarray:
