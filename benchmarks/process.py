@@ -31,9 +31,11 @@ class Run(NamedTuple):
 def hapgeo(*arguments: object, refused: bool = False, **environment: str) -> Run:
     """Run the command line, and fail unless it succeeds, or is refused if that is expected."""
     command = [sys.executable, "-m", "hapgeo", *map(str, arguments)]
+    # An install keeps bytecode, so a checkout is timed with it too.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out, stderr=err, env=os.environ | environment)
+        process = subprocess.Popen(command, stdout=out, stderr=err, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, status
         out.seek(0)

@@ -57,13 +57,11 @@ def rewire(draft: Draft, spare_links: int, work: int, acceptable: Acceptable) ->
     each = work / max(sum(surplus), 20)  # a near tree has little left to gain
     stop = draft.work + work
     for (haps, links), count in zip(regions, surplus, strict=True):
-        # Work too thin for a few trials is wasted, so a large mesh has some regions done well.
+        # Work too thin for a few trials is wasted, so some regions are done well, or none.
         least = len(draft.traversing(links)) * 30_000 + len(links) ** 2 * 4000
-        share = max(int(each * count), least) if len(parts) > 1 else int(each * count)
-        if count > 0 and (len(parts) == 1 or draft.work + least < stop):
-            _rewire_region(
-                draft, haps, links, spare_links, min(share, stop - draft.work), acceptable
-            )
+        if count > 0 and draft.work + least < stop:
+            share = min(max(int(each * count), least), stop - draft.work)
+            _rewire_region(draft, haps, links, spare_links, share, acceptable)
 
 
 def _rewire_region(

@@ -29,9 +29,7 @@ class SolverParams:
     load_shaping: Budget = Budget(0.1, 0.004, 0)
     linking: Budget = Budget(0.8, 0.05, 0.3)
     protecting: Budget = Budget(2.0, 0.05, 0.3)  # linking that must survive a loss
-    lesser_protecting: Budget = Budget(
-        1.2, 0.05, 0.3
-    )  # of large or tailored fleets, slow elsewhere
+    lesser_protecting: Budget = Budget(1.2, 0.05, 0.3)  # of large or tailored fleets
     widening: Budget = Budget(1.4, 0.015, 0)  # placing the wide ring that tailoring starts from
     tailored_screening: Budget = Budget(0.15, 0.01, 0)  # tailoring a start, to see if it could win
     tailoring: Budget = Budget(3.0, 0.15, 0)
@@ -100,7 +98,7 @@ class SolverParams:
     gathering_share: float = 0.4  # of the linking work
     gathered_share: float = 0.5  # and for thinning a mesh that it has improved
     gathering_work: int = 300_000  # for each link, at most; more only suits the two-hop model
-    gathering_rounds: int = 16  # a large mesh gets one
+    gathering_rounds: int = 16  # at normal effort; a large mesh gets one
     prune_patience: float = 4.0  # ejections for each route that a removed link displaces
     rewire_patience: float = 3.0
     prune_share: float = 0.25  # of the work, against rewiring

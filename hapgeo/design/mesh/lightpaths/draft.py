@@ -121,19 +121,20 @@ class LightpathDraft(Draft):
 
     def restarted(self, work: int) -> Draft:
         problem, backbone, ports, flows = self._given
-        patience = int(self.params.hub_patience * math.sqrt(problem.effort))
-        patience = self.params.growth_patience if self.is_small else patience
+        params, depth = self.params, math.sqrt(problem.effort)
+        patience = params.growth_patience if self.is_small else int(params.hub_patience * depth)
+        rounds = math.ceil(params.gathering_rounds * depth) if self.is_small else 1
 
         def started_from(links: np.ndarray) -> Draft | None:
             rival = type(self)(problem, backbone, ports, flows, int(self.random.integers(2**31)))
-            rival.work_share = self.params.gathered_share
+            rival.work_share = params.gathered_share
             for a, b in links.tolist():
                 rival.build(a, b)
             rival._allow_detours()
-            grown = rival.grow(1, self.params.stretch, patience)
+            grown = rival.grow(1, params.stretch, patience)
             return rival if grown and all(rival.join(a, b) for a, b in backbone.edges) else None
 
-        return gathered(self, np.column_stack(self.lightpaths[:2]), started_from, work)
+        return gathered(self, np.column_stack(self.lightpaths[:2]), started_from, work, rounds)
 
     def _allow_detours(self) -> None:
         """Let lightpaths between lightly loaded HAPs go further round before a link is built.

@@ -21,8 +21,9 @@ def gathered(
     lightpaths: np.ndarray,
     started_from: Callable[[np.ndarray], Draft | None],
     work: int,
+    rounds: int,
 ) -> Draft:
-    """Start again from fewer links, for as long as that ends with fewer and the work lasts.
+    """Start again from fewer links, in rounds, while that ends with fewer and the work lasts.
 
     ``lightpaths`` are pairs of HAPs. ``started_from`` adds to some links what routing them takes.
     """
@@ -32,7 +33,7 @@ def gathered(
 
     params, haps = draft.params, len(draft.stations)
     forest = haps - len(np.unique(components(haps, draft.ends(draft.links))))
-    step, rounds = len(draft.links), params.gathering_rounds if draft.is_small else 1
+    step = len(draft.links)
     annealing = min(work // (3 * rounds), params.gathering_work * step)
     for _ in range(rounds):
         count = len(draft.links)
