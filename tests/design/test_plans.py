@@ -120,7 +120,7 @@ def test_the_long_ellipses_of_low_haps_pass_check():
 
 @pytest.mark.parametrize("fleet", ["uniform", "tailored"])
 def test_thorough_effort_buys_a_cheaper_plan_that_passes_check(fleet):
-    inputs = read_inputs(scatter(300, 90), ReadOptions())
+    inputs = read_inputs(scatter(500, 120), ReadOptions())
     params = SolverParams(work_per_second=2e6)  # keeps the ratio of the efforts, and the test short
     normal, thorough = (
         design(inputs, Scenario(effort=effort, fleet=fleet, wavelengths=16), params=params)

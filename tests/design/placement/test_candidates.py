@@ -4,7 +4,7 @@ from tests.support import scatter
 
 
 def test_each_stage_of_the_search_saves_haps_and_keeps_one_layout_for_each_payload():
-    problem, layout = placed(scatter(500), 0, effort="quick")
+    problem, layout = placed(scatter(1200), 0, effort="quick")
     greedy, short = Candidate.of(problem, layout), screened(problem, layout)
     (long,) = intensify(problem, [short, greedy])
     assert greedy.haps > short.haps > long.haps
