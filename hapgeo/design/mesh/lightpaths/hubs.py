@@ -14,6 +14,7 @@ from hapgeo.design.mesh.lightpaths.two_hops import anneal_two_hops, links_of, ne
 from hapgeo.geo.geodesy import components
 
 _MOST_CELLS = 2**27  # of a matrix, which bounds the memory
+_LEAST_SHORT_SHARE = 0.2  # of all hops; with less, a new start takes long and saves next to nothing
 
 
 def gathered(
@@ -54,7 +55,7 @@ def hub_links(draft: Draft, lightpaths: np.ndarray, most_dropped: int, work: int
     """Return fewer links than a draft has, as pairs of HAPs, moved to shorten the lightpaths.
 
     Each HAP keeps the links that its own lightpaths need, and a relay all that it has. The result
-    is empty if no lightpath is short enough to gain, or the mesh is too large.
+    is empty if the mesh is too large, or filled by lightpaths too long to gain.
     """
     candidates, haps, degree = draft.candidates, len(draft.stations), draft.graph.degree
     along = candidates.xyz[:, np.argmax(np.ptp(candidates.xyz, axis=0))]
@@ -63,8 +64,9 @@ def hub_links(draft: Draft, lightpaths: np.ndarray, most_dropped: int, work: int
     widest = np.max(np.searchsorted(along, along + 4.01 * candidates.range_m) - np.arange(haps))
     width = 1 << int(widest).bit_length()
     span_m = np.linalg.norm(np.subtract(*candidates.xyz[lightpaths.T]), axis=1)
-    short = lightpaths[span_m <= 2 * candidates.range_m]
-    if len(short) == 0 or haps * width > _MOST_CELLS:
+    hops = np.ceil(span_m / candidates.range_m).clip(min=1)
+    short, short_hops = lightpaths[hops <= 2], hops[hops <= 2].sum()
+    if short_hops <= _LEAST_SHORT_SHARE * hops.sum() or haps * width > _MOST_CELLS:
         return short[:0]
     own = np.maximum(*(np.bincount(end, minlength=haps) for end in lightpaths.T))
     fewest = np.where(own > 0, np.ceil(own / draft.capacity), degree)

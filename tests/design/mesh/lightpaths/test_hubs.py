@@ -1,6 +1,7 @@
 from itertools import permutations
 
 import numpy as np
+import pytest
 
 from hapgeo.design.mesh.lightpaths.hubs import hub_links
 from tests.design.mesh.support import assert_routed, draft_of
@@ -47,8 +48,10 @@ def test_a_relay_keeps_its_links_and_a_spare_gets_none():
     assert (degree[3], degree[5], degree.sum()) == (2, 0, 8)
 
 
-def test_long_lightpaths_alone_give_no_start():
+@pytest.mark.parametrize(("long", "short", "starts"), [(1, 0, False), (5, 1, False), (1, 5, True)])
+def test_a_mesh_filled_by_long_lightpaths_gives_no_start(long, short, starts):
     stations = [(70 * step, 0) for step in range(5)]
-    draft = draft_of(stations, [(0, 4)], [(0, 1), (1, 2), (2, 3), (3, 4)])
+    pairs = np.array([(0, 4)] * long + [(0, 1)] * short)
+    draft = draft_of(stations, pairs, [(0, 1), (1, 2), (2, 3), (3, 4)])
     assert draft.route(3)
-    assert len(hub_links(draft, np.array([(0, 4)]), 1, 1000)) == 0
+    assert (len(hub_links(draft, pairs, 1, 1000)) > 0) == starts
