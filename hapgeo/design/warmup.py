@@ -16,6 +16,7 @@ import numpy as np
 from hapgeo.design.compiled.cache import announcing_compilation
 from hapgeo.design.compiled.child import compiling_in_child, end_with_parent
 from hapgeo.design.mesh.builder import draft_type
+from hapgeo.design.mesh.draft import Draft
 from hapgeo.design.mesh.rewiring import prune, rewire
 from hapgeo.design.problem.network import Backbone, Flows
 from hapgeo.design.problem.params import SolverParams
@@ -58,7 +59,7 @@ def mesh_a_toy(switching: str) -> None:
     )
     source, target = np.nonzero(haps[:, None] != haps)
     flows = Flows(source, target, np.full(len(source), scenario.wavelength_gbps))
-    draft = draft_type(scenario)(problem, backbone, np.full(_HAPS, _HAPS), flows)
+    draft: Draft = draft_type(scenario)(problem, backbone, np.full(_HAPS, _HAPS), flows)
     draft.start(chain)
     draft = draft.restarted(_WORK)
     prune(draft, haps[:0], _WORK, lambda _: True)
