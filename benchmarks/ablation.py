@@ -69,14 +69,14 @@ def _is_protected(*args: Any) -> bool:
 STEPS = {
     # Choice of ring
     "ring_selection": tuned("wide_beams", ring_rounds=1),
-    "screening": tuned("region", screening=NO_WORK),
+    "screening": tuned("wide_beams", screening=NO_WORK),
     "smaller_rings_start": Step(
-        "wide_beams", "access.rings.selection.best_start", lambda real, *args: real(*args[:3], [])
+        "farmland", "access.rings.selection.best_start", lambda real, *args: real(*args[:3], [])
     ),
     "smallest_ring": bypassed("coverage_town", "access.rings.selection.with_smallest_ring", 0),
     # Placement
     "intensify": tuned("region", placing_turns=0),
-    "weight_memory": tuned("region", weight_memory=0.0),
+    "weight_memory": tuned("farmland", weight_memory=0.0),
     "reopening": skipped("region", "placement.search.open_hap", False),
     "centring": tuned(
         "test_plans.py::test_haps_are_centred_again_after_the_search", centring_rounds=0
@@ -84,34 +84,29 @@ STEPS = {
     "load_shaping": tuned("full_haps", load_shaping=NO_WORK),
     "save_relays": tuned("villages", gap_rounds=0),
     "retire_fixed": skipped("existing", "placement.search.retire_fixed"),
-    "remote_gateways": tuned("gateways", remoteness=0.0),
+    "remote_gateways": tuned("coverage_gateways", remoteness=0.0),
     # Tailoring
-    "wide_start": skipped("tailored", "access.rings.starts._widened", []),
+    "wide_start": skipped("tailored_farms", "access.rings.starts._widened", []),
     "refit": tuned("access/rings/test_tailoring.py", refit_trials=0),
-    "hand_over": skipped("tailored", "access.rings.tailoring._hand_over"),
+    "hand_over": skipped("access/rings/test_tailoring.py", "access.rings.tailoring._hand_over"),
     "beam_reduction": skipped("tailored", "access.rings.tailoring.reduce_beams"),
     # Mesh
     "junctions": Step("villages", "mesh.relays._with_junctions", lambda _, __, *given: given),
     "detours": skipped("large_mesh", "mesh.lightpaths.draft.LightpathDraft._allow_detours"),
     "hubs": tuned("large_mesh", gathering_share=0.0),
     "ejection_in_growth": tuned("paper", growth_patience=0),
-    "ejection_in_thinning": tuned("busy_mesh", prune_patience=0.0, rewire_patience=0.0),
-    "prune_spare_relays": Step(
-        "low_energy",
-        "mesh.builder.prune",
-        lambda real, draft, relays, *rest: real(draft, relays[:0], *rest),
+    "ejection_in_thinning": tuned("low_energy", prune_patience=0.0, rewire_patience=0.0),
+    "prune_spare_relays": skipped_if(
+        "mesh/test_rewiring.py", "mesh.rewiring._try_without", lambda _, links, *__: len(links) > 1
     ),
     "prune_links": skipped_if(
         "large_mesh", "mesh.rewiring._try_without", lambda _, links, *__: len(links) == 1
     ),
     "rewire": skipped("busy_mesh", "mesh.builder.rewire"),
-    "thin_before_protection": skipped_if(
-        "survive_link", "mesh.builder._thin", lambda draft, *_: draft.scenario.survive != "none"
-    ),
     "prune_protected": skipped_if("survive_hap", "mesh.builder.prune", _is_protected),
     "rewire_protected": skipped_if("survive_link", "mesh.builder.rewire", _is_protected),
     "spare_relays": bypassed("low_energy", "mesh.builder.with_spares", 1),
-    "further_layouts": tuned("low_energy", mesh_batches=1),
+    "further_layouts": tuned("strategy/test_optimize.py", mesh_batches=1),
     # Partial coverage
     "maximise_coverage": skipped("budget", "placement.search.maximise_coverage"),
     "dearest_first": skipped("budget", "placement.search._serve_dearest_first"),

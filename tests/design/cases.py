@@ -78,6 +78,7 @@ CHEAP_HAPS = {"hap_cost_day": 10}  # so that links are a large share of the cost
 CASES = {
     "paper": Case(scatter(400, 50), method="paper", wavelengths=12, **CHEAP_HAPS),
     "region": Case(scatter(900, 130)),
+    "farmland": Case(scatter(2000, 300), seeds=4),
     "wide_beams": Case(scatter(500), aperture_radius_m=4),
     "full_haps": Case(scatter(450, 80), effort="normal", wavelengths=32, hap_cost_day=20),
     "busy_mesh": Case(scatter(400, 50), seeds=1, effort="normal", wavelengths=12, **CHEAP_HAPS),
@@ -89,6 +90,7 @@ CASES = {
     "gateways": Case(REGION, {"gateways": GATEWAYS}, seeds=3, node_gbps=0.3),
     "existing": Case(scatter(100, 60), {"existing": scatter(16, 60, seed=1)}),
     "tailored": Case(scatter(900), fleet="tailored"),
+    "tailored_farms": Case(scatter(200, 200), fleet="tailored"),
     "survive_link": Case(scatter(400, 50), wavelengths=12, survive="link", **CHEAP_HAPS),
     "survive_hap": Case(towns(12, 3, 500, 1), survive="hap"),
     "coverage": Case(towns(8, 60, 500, 14), coverage=0.7),

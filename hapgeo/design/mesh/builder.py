@@ -10,7 +10,7 @@ from hapgeo.design.mesh.lightpaths.draft import LightpathDraft
 from hapgeo.design.mesh.packets.draft import PacketDraft
 from hapgeo.design.mesh.relays import with_spares
 from hapgeo.design.mesh.restoration import Restoration
-from hapgeo.design.mesh.rewiring import Acceptable, prune, rewire
+from hapgeo.design.mesh.rewiring import prune, rewire
 from hapgeo.design.problem.blocked import ShortOfPorts
 from hapgeo.design.problem.layout import Layout
 from hapgeo.design.problem.network import Backbone, Backup, Flows, Mesh, Routes
@@ -108,24 +108,18 @@ def _refined(draft: Draft, relays: np.ndarray, work: int, *, hubs_last: bool) ->
     Rewiring cannot undo a start from hubs, and beats it on some small meshes. Those are built
     twice, so one of the two is rewired before it tries hubs.
     """
-
-    def thin(draft: Draft) -> None:
-        _thin(draft, relays, int(work * draft.work_share), 0, lambda _: True)
-
     if hubs_last:
-        thin(draft)
+        _thin(draft, relays, work)
     fresh = draft.restarted(int(work * draft.params.gathering_share))
     if fresh is not draft or not hubs_last:
-        thin(fresh)
+        _thin(fresh, relays, work)
     fresh.straighten()
     return fresh
 
 
 def _protected(draft: Draft, restoration: Restoration, relays: np.ndarray, work: int) -> bool:
-    """Thin the mesh out and protect it. False if ports run out."""
+    """Protect the mesh and thin it out. False if ports run out."""
     work = int(work * draft.work_share)
-    if not draft.starts_protected:
-        _thin(draft, relays[:0], work // 8, 1, lambda _: True)
     draft.straighten()
     if not restoration.build():
         return False
@@ -137,16 +131,14 @@ def _protected(draft: Draft, restoration: Restoration, relays: np.ndarray, work:
     return restoration.proven or restoration.build()
 
 
-def _thin(
-    draft: Draft, relays: np.ndarray, work: int, spare_links: int, acceptable: Acceptable
-) -> None:
-    if work == 0:
+def _thin(draft: Draft, relays: np.ndarray, work: int) -> None:
+    if (work := int(work * draft.work_share)) == 0:
         return
     stop, params = draft.work + work, draft.params
     share = params.prune_share if draft.is_small else params.large_prune_share
-    prune(draft, relays, int(work * share), acceptable)
-    rewire(draft, spare_links, int((stop - draft.work) * 0.9), acceptable)
-    prune(draft, relays, max(stop - draft.work, work // 10), acceptable)
+    prune(draft, relays, int(work * share), lambda _: True)
+    rewire(draft, 0, int((stop - draft.work) * 0.9), lambda _: True)
+    prune(draft, relays, max(stop - draft.work, work // 10), lambda _: True)
 
 
 def _finished(draft: Draft, kept: int, backups: list[Backup]) -> Mesh:

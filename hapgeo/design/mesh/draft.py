@@ -35,12 +35,10 @@ class Draft(ABC):
     Attributes:
         capacity: What one direction of a link carries, in the units of ``sizes``.
         work_share: How much of the linking work it makes good use of.
-        starts_protected: Whether ``start`` leaves second ways that thinning must not undo.
     """
 
     capacity: int
     work_share = 1.0
-    starts_protected = False
 
     def __init__(
         self, problem: Problem, backbone: Backbone, ports: np.ndarray, seed: int, frugal: bool

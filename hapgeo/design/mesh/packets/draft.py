@@ -31,7 +31,6 @@ class PacketDraft(Draft):
     """A route carries part of a flow. Numbers of routes hold until the next trial begins."""
 
     capacity = 1024
-    starts_protected = True
 
     def __init__(
         self,
