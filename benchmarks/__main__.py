@@ -152,11 +152,11 @@ def million(folder: Path, _: list[Path]) -> Rows:
 
 
 def search(folder: Path, _: list[Path]) -> Rows:
-    """How much the seed matters, and tailored fleets' gap on every tenth of the paper's cases."""
+    """How much the seed matters, and tailored fleets' gap on the paper's cases."""
     costs = [plan(CITY, folder, "--seed", seed).summary["cost_day"] for seed in range(5)]
     yield "The sample, dearest ÷ cheapest of five seeds", "≤ 1.02", f"{max(costs) / min(costs):.3f}"
     gaps = []
-    for case in pd.read_csv(ROOT / "examples" / "paper" / "table2.csv")[::10].itertuples():
+    for case in pd.read_csv(ROOT / "examples" / "paper" / "table2.csv").itertuples():
         options = ("--wavelengths", case.wavelengths, "--solar-kwh", case.solar_kwh)
         nodes = write_csv(square(case.nodes), folder / "nodes.csv")
         gaps.append(plan(nodes, folder, *options, "--fleet=tailored").summary["gap"])
