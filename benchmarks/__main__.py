@@ -2,7 +2,7 @@
 
 import argparse
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,16 +13,22 @@ import shapely
 from benchmarks import features, sweep_scaling
 from benchmarks.browser import seconds_to_draw
 from benchmarks.node_sets import CITY, ROOT, country, square, to_lonlat, write_csv
-from benchmarks.process import Rows, hapgeo, plan
+from benchmarks.process import Rows, Run, hapgeo, plan
 
 
-def _paper_cases(folder: Path, model: str, target: str) -> Rows:
-    rows = []
+def _paper_runs(folder: Path, *more: str) -> Iterator[tuple[Run, float]]:
+    """Plan each of the paper's cases, and yield the run with the cost that the paper prints."""
     for case in pd.read_csv(ROOT / "examples" / "paper" / "table2.csv").itertuples():
         options = ("--wavelengths", case.wavelengths, "--solar-kwh", case.solar_kwh)
         nodes = write_csv(square(case.nodes), folder / "nodes.csv")
-        run = plan(nodes, folder, *options, "--beam-model", model)
-        rows.append((run.summary["cost_day"] / case.cost_day, 1 + run.summary["gap"], run.seconds))
+        yield plan(nodes, folder, *options, *more), case.cost_day
+
+
+def _paper_cases(folder: Path, model: str, target: str) -> Rows:
+    rows = [
+        (run.summary["cost_day"] / printed, 1 + run.summary["gap"], run.seconds)
+        for run, printed in _paper_runs(folder, "--beam-model", model)
+    ]
     cost, bound, seconds = np.array(rows).T
     for what, goal, values in (("the paper's", target, cost), ("our bound", "mean ≤ 1.25", bound)):
         yield (
@@ -155,11 +161,7 @@ def search(folder: Path, _: list[Path]) -> Rows:
     """How much the seed matters, and tailored fleets' gap on the paper's cases."""
     costs = [plan(CITY, folder, "--seed", seed).summary["cost_day"] for seed in range(5)]
     yield "The sample, dearest ÷ cheapest of five seeds", "≤ 1.02", f"{max(costs) / min(costs):.3f}"
-    gaps = []
-    for case in pd.read_csv(ROOT / "examples" / "paper" / "table2.csv").itertuples():
-        options = ("--wavelengths", case.wavelengths, "--solar-kwh", case.solar_kwh)
-        nodes = write_csv(square(case.nodes), folder / "nodes.csv")
-        gaps.append(plan(nodes, folder, *options, "--fleet=tailored").summary["gap"])
+    gaps = [run.summary["gap"] for run, _ in _paper_runs(folder, "--fleet=tailored")]
     yield (
         "Gap of tailored fleets",
         "≤ 20%",
